@@ -1,0 +1,22 @@
+PYTHON ?= python3
+EXTRAS ?= dev
+BIN := .venv/bin
+READY := .venv/ready-$(EXTRAS)
+
+.PHONY: demo test lint
+
+demo: $(READY)
+	$(BIN)/driver-agent demo --out out/demo
+
+test: $(READY)
+	$(BIN)/pytest -q -n 2
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+$(READY): pyproject.toml setup.py
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$(EXTRAS)]'
+	touch $@

@@ -1,0 +1,1 @@
+"""Studies: survey a line, simulate its drivers, and compare them with real rides."""

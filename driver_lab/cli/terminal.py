@@ -1,0 +1,59 @@
+"""What commands show: results on standard output, progress and warnings on standard error."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich import progress as bars
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+if TYPE_CHECKING:
+    from fitting.parallel import Progress
+
+
+def say(text: str) -> None:
+    print(text)
+
+
+def warn(text: str) -> None:
+    Console(stderr=True).print(Text(f"warning: {text}", style="yellow"), soft_wrap=True)
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], *, names: int = 1) -> None:
+    """Print a table whose first `names` columns are text and whose others are figures."""
+    console = Console()
+    table = Table(box=box.SIMPLE_HEAD if console.is_terminal else None, pad_edge=False)
+    for index, title in enumerate(header):
+        table.add_column(Text(title), justify="left" if index < names else "right")
+    for row in rows:
+        table.add_row(*(Text(str(cell)) for cell in row))
+    # A pipe has no width, so nothing in it is wrapped or cut.
+    (console if console.is_terminal else Console(width=10_000)).print(table)
+
+
+@contextmanager
+def progress_bars() -> Iterator["Progress"]:
+    """Draw a bar per piece of work while standard error is a terminal."""
+    console = Console(stderr=True)
+    columns = (
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.MofNCompleteColumn(),
+        bars.TimeRemainingColumn(),
+    )
+    tasks: dict[str, bars.TaskID] = {}
+    display = bars.Progress(*columns, console=console, transient=True)
+
+    def report(label: str, done: int, total: int) -> None:
+        if label not in tasks:
+            tasks[label] = display.add_task(label)
+        display.update(tasks[label], completed=done, total=total)
+
+    if not console.is_terminal:
+        yield report
+        return
+    with display:
+        yield report

@@ -1,0 +1,96 @@
+"""What any host reports of one replication."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from driver_agent.messages import ActivityKind, Signal
+
+Phase = Literal["traction", "cruising", "coasting", "braking", "standing"]
+
+
+class Ride(NamedTuple):
+    """One train from stop to stop: a row of the driving-time table."""
+
+    train: str
+    origin: str
+    destination: str
+    driving_time_s: float
+    replication: int
+    departure_s: float
+    planned_s: float | None
+    energy_kwh: float
+    departure_delay_s: float | None
+    arrival_delay_s: float | None
+    traction_s: float
+    cruising_s: float
+    coasting_s: float
+    braking_s: float
+    standing_s: float
+    unplanned_yellows: int
+    unplanned_reds: int
+
+
+class Point(NamedTuple):
+    """A train's state. Its acceleration, levers (in %) and phase last until the next point."""
+
+    time: float
+    position: float
+    speed: float
+    acceleration: float
+    traction_lever: float
+    brake_lever: float
+    phase: Phase
+
+
+class CabView(NamedTuple):
+    """The true aspects of the signals ahead and the ATP code, from `time` until the next view."""
+
+    time: float
+    signals: tuple[Signal, ...]
+    atp_speed: float
+
+
+class Activity(NamedTuple):
+    """A timetable point as it was realised."""
+
+    time: float
+    kind: ActivityKind
+    station: str
+    planned_time: float | None
+
+
+@dataclass
+class Trajectory:
+    """One train's whole journey in SI units, from its entry to its removal."""
+
+    train: str
+    replication: int
+    stock: str
+    length: float
+    points: list[Point] = field(default_factory=list)
+    views: list[CabView] = field(default_factory=list)
+    activities: list[Activity] = field(default_factory=list)
+
+
+@dataclass
+class Counters:
+    """Counted by the host, whatever the drivers believe."""
+
+    trains: int = 0
+    finished: int = 0
+    signals_passed_at_danger: int = 0
+    atp_interventions: int = 0
+    missed_stops: int = 0
+    stalled: int = 0
+    deadlocked: int = 0  # left waiting for a train that will never move
+    message_loops: int = 0
+    train_km: float = 0.0
+    messages: int = 0
+
+
+@dataclass
+class Outcome:
+    rides: list[Ride] = field(default_factory=list)
+    counters: Counters = field(default_factory=Counters)
+    faults: list[str] = field(default_factory=list)  # a sentence for each one counted
+    trajectories: list[Trajectory] = field(default_factory=list)

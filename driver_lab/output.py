@@ -1,0 +1,40 @@
+"""Writes results whole or not at all."""
+
+import os
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from driver_agent.errors import InputError
+
+
+def write_files(files: Mapping[Path, str | bytes]) -> None:
+    """Write every file in full before any of them replaces an earlier result."""
+    drafts: dict[Path, Path] = {}
+    path = Path()
+    try:
+        for path, content in files.items():
+            check_writable(path)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            drafts[path] = path.with_name(f".{path.name}.{os.getpid()}.part")
+            drafts[path].write_bytes(content.encode() if isinstance(content, str) else content)
+        for path, draft in drafts.items():
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror}") from error
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
+
+
+def check_writable(path: Path) -> None:
+    """Refuse a result file that cannot be written, before the work that would fill it."""
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: cannot write it: it exists and is not a plain file")
+        folder = next(parent for parent in path.absolute().parents if parent.exists())
+        if not folder.is_dir():
+            raise InputError(f"{path}: cannot write it: {folder} is not a folder")
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror}") from error

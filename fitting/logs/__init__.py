@@ -1,0 +1,1 @@
+"""Readers of GPS and MATRICS logs."""

@@ -1,0 +1,54 @@
+"""Cleaned GPS rides, and their runs from station to station."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A time at rest, which is under 1 m/s. Times are seconds since the Unix epoch."""
+
+    arrival_s: float
+    departure_s: float
+    distance_m: float
+    latitude: float
+    longitude: float
+
+
+@dataclass(frozen=True)
+class Ride:
+    """One train moving in one direction.
+
+    `fixes` has the columns `time_s` (rising), `distance_m` (along the track, never falling),
+    `speed_ms`, `acceleration_ms2`, `latitude`, `longitude` and `red_m` (NaN if not logged).
+    """
+
+    name: str
+    log: str
+    driver: str | None
+    fixes: pd.DataFrame
+    stops: tuple[Stop, ...]
+
+
+@dataclass(frozen=True)
+class Run:
+    """A ride from one station to the next at which it stops.
+
+    `fixes` are the ride's, from departure to arrival, with `distance_m` counted from the origin.
+    """
+
+    ride: str
+    log: str
+    driver: str | None
+    origin: str
+    destination: str
+    departure_s: float
+    arrival_s: float
+    length_m: float
+    fixes: pd.DataFrame
+    unplanned_stops: tuple[Stop, ...] = ()  # with `distance_m` counted from the origin
+
+    @property
+    def driving_time_s(self) -> float:
+        return self.arrival_s - self.departure_s
