@@ -41,6 +41,7 @@ class Distribution(_Parameter, frozen=True, kw_only=True):
     scale: float = 1.0
     low: float | None = None
     high: float | None = None
+    personal: Annotated[float, Meta(ge=0, le=1)] = 0.0  # share of the variance between drivers
     ks: float | None = None  # Kolmogorov-Smirnov distance to the sample
 
     def __post_init__(self) -> None:

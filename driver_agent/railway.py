@@ -1,6 +1,7 @@
 """Dutch signalling rules and the kinematics that drivers, hosts and fitting all share."""
 
 import math
+from bisect import bisect_left
 from typing import Final
 
 from driver_agent.messages import Aspect
@@ -44,6 +45,21 @@ def atp_code(limit: float) -> float:
         if limit <= code + 1e-3:
             return code
     return limit
+
+
+def atp_code_below(code: float) -> float:
+    """The highest limit that gives a lower code than `code`; all limits under `code` exceed it."""
+    below = [each for each in _ATP_CODES if each < code - 1e-3]
+    return code if code > _ATP_CODES[-1] + 1e-3 else max(below, default=0.0)
+
+
+def acts_at(sign: float, signals: list[float]) -> float:
+    """Where a sign takes effect: at a signal within 25 m of it, or else where it stands."""
+    index = bisect_left(signals, sign)
+    for signal in signals[max(index - 1, 0) : index + 1]:
+        if abs(signal - sign) <= SIGN_AT_SIGNAL:
+            return signal
+    return sign
 
 
 def uzi_speed(planned_time: float) -> float:

@@ -1,0 +1,1 @@
+"""What one driver believes: only what the host told them, and of that only what they could see."""

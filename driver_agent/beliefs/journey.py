@@ -1,0 +1,95 @@
+"""Where a train is in its timetable."""
+
+import math
+
+from driver_agent.errors import ProtocolError
+from driver_agent.messages import (
+    PlanActivity,
+    RealisationTrainActivity,
+    StopSignalDetermined,
+    Train,
+)
+
+
+class Journey:
+    def __init__(self, train: Train, exit_signal_distance: float, at_rest: bool) -> None:
+        self._plan = train.plan
+        self._exit_signal_distance = exit_signal_distance
+        self._positions = [self._position_of(activity) for activity in train.plan]
+        self._next = 0  # the first activity still to be realised
+        self._stop = -1  # the arrival that the train is heading for
+        self.begins_at_rest = at_rest and train.plan[0].kind == "departure"
+        self.delay = 0.0  # at the last timetable point that had a planned time
+        self.stop = math.inf
+        self._aim_from(0)
+
+    @property
+    def finished(self) -> bool:
+        return self._next >= len(self._plan)
+
+    @property
+    def arrival(self) -> PlanActivity | None:
+        return self._plan[self._stop] if self._stop < len(self._plan) else None
+
+    def planned_departure(self) -> float | None:
+        """From the last stop before the one that the train is heading for."""
+        for index in range(min(self._stop, len(self._plan)) - 1, -1, -1):
+            if self._plan[index].kind == "departure":
+                return self._plan[index].time
+        return None
+
+    def realise(self, message: RealisationTrainActivity) -> None:
+        index = self._find(message)
+        planned = self._plan[index]
+        if planned.time is not None:
+            self.delay = message.time - planned.time
+        self._next = index + 1
+        if message.kind == "pass" and planned.kind == "arrival":
+            self._next += 1  # a missed stop has no departure either
+        self._aim_from(max(self._next, self._stop))
+
+    def _find(self, message: RealisationTrainActivity) -> int:
+        """Timing points may go unreported, and a stop may be reported as passed."""
+        index = self._next
+        for index in range(self._next, len(self._plan)):
+            planned = self._plan[index]
+            missed = message.kind == "pass" and planned.kind == "arrival"
+            if planned.station == message.station and (planned.kind == message.kind or missed):
+                return index
+            if planned.kind == "arrival" and index >= self._stop:
+                break
+        expected = self._plan[self._next]
+        raise ProtocolError(
+            f"train {message.train!r}: {message.kind} at {message.station!r} is out of order; "
+            f"its timetable has {expected.kind} at {expected.station!r} next"
+        )
+
+    def determine_stop(self, message: StopSignalDetermined) -> None:
+        for index in range(self._stop, len(self._plan)):
+            planned = self._plan[index]
+            signal = planned.stop_signal
+            meant = message.original is None or (
+                signal is not None and signal.id == message.original
+            )
+            if planned.kind == "arrival" and meant:
+                by_signal = message.signal.position - self._exit_signal_distance
+                self._positions[index] = by_signal if message.position is None else message.position
+                self._aim_from(self._stop)
+                return
+        raise ProtocolError(f"train {message.state.train!r} has no such stop ahead of it")
+
+    def give_up_stop(self) -> None:
+        self._aim_from(self._stop + 1)
+
+    def _aim_from(self, index: int) -> None:
+        while index < len(self._plan) and self._plan[index].kind != "arrival":
+            index += 1
+        self._stop = index
+        self.stop = self._positions[index] if index < len(self._plan) else math.inf
+
+    def _position_of(self, activity: PlanActivity) -> float:
+        if activity.position is not None:
+            return activity.position
+        if activity.stop_signal is not None:
+            return activity.stop_signal.position - self._exit_signal_distance
+        return math.inf  # until the stop signal is determined

@@ -1,0 +1,1 @@
+"""The drivers. All share the belief base and the safety layer, and differ in their pilot."""

@@ -1,0 +1,134 @@
+"""`tielman` and `agent`, built from the same manoeuvres."""
+
+import math
+
+from driver_agent.beliefs.base import BRAKE, Beliefs
+from driver_agent.beliefs.restriction import Restriction
+from driver_agent.drivers.pilot import Pilot
+from driver_agent.manoeuvres.free_track import FreeTrack
+from driver_agent.manoeuvres.mind import Mind
+from driver_agent.manoeuvres.release import Release
+from driver_agent.manoeuvres.slowing import Slowing
+from driver_agent.manoeuvres.stopping import PlatformStop, RedStop
+from driver_agent.manoeuvres.traction import draw_steps
+from driver_agent.plan import Plan
+from driver_agent.styles import Style
+
+
+class Human(Pilot):
+    def __init__(self, mind: Mind, styles: list[tuple[float, str, Style]]) -> None:
+        """`styles` holds each one's share, summed with those before it, its name and itself."""
+        super().__init__()
+        self._mind = mind
+        self._styles = styles
+        self._free_track: FreeTrack | None = None
+        self._platform: PlatformStop | None = None
+        self._red: RedStop | None = None
+        self._yellow: Slowing | None = None
+        self._slowings: list[Slowing] = []
+        self._release: Release | None = None
+        self._outlook = -1
+        self._improved_at = -math.inf
+        self._platform_at = math.inf
+        self._stepping = False
+
+    def begin_run(self, beliefs: Beliefs) -> None:
+        mind = self._mind
+        mind.draws.begin_run()
+        chance = mind.draws.chance()
+        _, name, style = self._styles[-1]
+        for share, each_name, each_style in reversed(self._styles):
+            if chance < share:
+                name, style = each_name, each_style
+        self._free_track = FreeTrack(beliefs, mind, name, style)
+        self.traction.use(draw_steps(mind))
+        self._platform, self._platform_at = PlatformStop(mind), beliefs.journey.stop
+        self._red = self._release = None
+        self._outlook = -1
+
+    def advise(self, beliefs: Beliefs, plan: Plan) -> None:
+        if beliefs.outlook != self._outlook:
+            self._survey(beliefs)
+        if beliefs.journey.stop != self._platform_at:
+            self._platform, self._platform_at = PlatformStop(self._mind), beliefs.journey.stop
+        if self._release is not None and not self._release.advise(beliefs, plan):
+            self._release = None
+            if self._free_track is not None:
+                self._free_track.released(beliefs)
+        if self._free_track is not None and self._release is None:
+            self._free_track.advise(beliefs, plan)
+        for slowing in self._slowings:
+            slowing.advise(beliefs, plan)
+        self._advise_stops(beliefs, plan)
+
+    def _advise_stops(self, beliefs: Beliefs, plan: Plan) -> None:
+        platform, red = self._platform, self._red
+        self._stepping = self._mind.foresight and self._signals_ask_for_steps(beliefs)
+        if platform is not None and beliefs.stop < math.inf and not self._stepping:
+            platform.advise(beliefs, plan, beliefs.stop)
+        if red is not None:
+            red.advise(beliefs, plan, beliefs.red)
+        if self._yellow is not None:
+            if (red is not None and red.begun) or (platform is not None and platform.begun):
+                self._yellow = None
+            else:
+                self._yellow.advise(beliefs, plan)
+
+    def _signals_ask_for_steps(self, beliefs: Beliefs) -> bool:
+        """`agent` follows numbered yellows down, and only then turns to the platform."""
+        if not beliefs.lookout.ahead or (self._platform is not None and self._platform.begun):
+            return False
+        return any(
+            slowing.pending
+            and slowing.restriction.by_signal
+            and slowing.restriction.position < beliefs.stop
+            for slowing in self._slowings
+        )
+
+    def _survey(self, beliefs: Beliefs) -> None:
+        """Keep the manoeuvres whose reason remains, and prepare one for each new reason."""
+        self._outlook = beliefs.outlook
+        lookout = beliefs.lookout
+        ahead = beliefs.limits.ahead + lookout.ahead
+        self._slowings = [self._slowing_for(each, beliefs) for each in ahead]
+        if lookout.yellow is None:
+            self._yellow = None
+        elif self._yellow is None or self._yellow.restriction is not lookout.yellow:
+            self._yellow = Slowing(lookout.yellow, beliefs, self._mind, True)
+        if beliefs.red >= beliefs.stop:
+            self._red = None
+        elif self._red is None or self._red.signal != lookout.red:
+            self._red = RedStop(self._mind, lookout.red)
+        if beliefs.improved_at > self._improved_at:
+            self._improved_at = beliefs.improved_at
+            self._react_to_improvement(beliefs)
+
+    def _slowing_for(self, restriction: Restriction, beliefs: Beliefs) -> Slowing:
+        for slowing in self._slowings:
+            if slowing.restriction is restriction:
+                return slowing
+        return Slowing(restriction, beliefs, self._mind, False)
+
+    def _react_to_improvement(self, beliefs: Beliefs) -> None:
+        # The exception: a braking that is already for this stop is finished.
+        for_platform = self._platform is not None and self._platform.begun
+        if beliefs.mode == BRAKE and not for_platform:
+            if self._release is None:
+                self._release = Release(beliefs, self._mind.draws.draw("brake_release_s"))
+        elif self._free_track is not None:
+            self._free_track.released(beliefs)
+
+    def watch(self, beliefs: Beliefs, plan: Plan) -> None:
+        for slowing in self._slowings:
+            slowing.watch(beliefs, plan)
+        if self._yellow is not None:
+            self._yellow.watch(beliefs, plan)
+        if self._platform is not None and beliefs.stop < math.inf and not self._stepping:
+            self._platform.watch(beliefs, plan)
+        if self._red is not None:
+            self._red.watch(beliefs, plan)
+
+    def reaction_at_rest(self, beliefs: Beliefs) -> float:
+        """A signal that clears takes a waiting driver as long to act on as a braking one."""
+        waited_for_signal = beliefs.improved_at == beliefs.time and beliefs.time > beliefs.departed
+        return max(self._mind.draws.draw("brake_release_s"), 0.0) if waited_for_signal else 0.0

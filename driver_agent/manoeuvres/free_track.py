@@ -1,0 +1,101 @@
+"""Driving while nothing ahead asks for less: the style, and the reaction to a higher speed."""
+
+import math
+from typing import Final
+
+from driver_agent.beliefs.base import TRACTION, Beliefs
+from driver_agent.manoeuvres.mind import Deliberation, Glide, Mind
+from driver_agent.manoeuvres.punctuality import Punctuality
+from driver_agent.plan import SAME_SPEED, Plan
+from driver_agent.railway import ATP_TOLERANCE, KMH
+from driver_agent.safety import OVERSPEED
+from driver_agent.styles import COAST_FLOOR, Pace, Run, Style
+
+_HELD_BACK: Final = 0.75  # of the new top speed; a slower train accelerates even if it was coasting
+_SLOWEST: Final = 1.0  # m/s; no style can bring a train to a stand
+
+
+class FreeTrack:
+    """Lasts for one run from stop to stop."""
+
+    def __init__(self, beliefs: Beliefs, mind: Mind, name: str, style: Style) -> None:
+        self._mind = mind
+        self._style = style
+        self._rule = f"target_speed: {name}"
+        self._run = Run(beliefs, mind.draws)
+        self._ceiling = math.nan
+        self._glide = Glide()
+        self._glide.regaining = True
+        self._rise: Deliberation | None = None
+        self._punctuality = Punctuality(beliefs, mind) if mind.foresight else None
+        self._pace_share = min(mind.draws.draw("pace_share"), 1.1) if mind.foresight else 1.0
+
+    def advise(self, beliefs: Beliefs, plan: Plan) -> None:
+        run, speed = self._run, beliefs.speed
+        if beliefs.ceiling != self._ceiling:
+            self._meet_new_limit(beliefs)
+        if speed >= run.top - SAME_SPEED:
+            run.up_to_speed = True
+        pace = self._pace(beliefs)
+        wanted = max(min(pace.speed, run.top), _SLOWEST)
+        rule = "departure: accelerate" if beliefs.starting and speed < wanted else self._rule
+        if pace.resume is None:
+            plan.drive_up_to(wanted, rule)
+        else:
+            resume = max(min(pace.resume, wanted - 3.0 * SAME_SPEED), _SLOWEST / 2)
+            self._glide.advise(beliefs, plan, resume, wanted, rule)
+        plan.stay_below(run.top)
+        if pace.until > beliefs.position:
+            plan.wake_at(pace.until)
+        if self._rise is not None:
+            self._consider_rise(beliefs, plan, self._rise)
+
+    def _pace(self, beliefs: Beliefs) -> Pace:
+        mind, run = self._mind, self._run
+        if beliefs.slopes.needs_momentum:
+            return Pace(run.top)
+        if self._punctuality is not None and beliefs.advice == math.inf:
+            timed = self._punctuality.pace(beliefs, run)
+            if timed is not None:
+                return timed
+        late = mind.settings.maintain_max and beliefs.journey.delay > mind.constant("late_s")
+        return Pace(run.top) if late and beliefs.advice == math.inf else self._style(run)
+
+    def _meet_new_limit(self, beliefs: Beliefs) -> None:
+        ceiling, speed = beliefs.ceiling, beliefs.speed
+        fell, rose = ceiling < self._ceiling, ceiling > self._ceiling
+        self._ceiling = ceiling
+        if fell and speed >= ceiling - ATP_TOLERANCE:
+            self._run.top = min(speed, ceiling + OVERSPEED)  # the end speed of the braking
+        else:
+            self._run.top = self._draw_top(beliefs)
+        if rose:
+            self.released(beliefs)
+
+    def _draw_top(self, beliefs: Beliefs) -> float:
+        ceiling = beliefs.ceiling
+        highest = min(ceiling + OVERSPEED, beliefs.stock.top_speed)
+        if self._punctuality is not None:
+            share = self._punctuality.urge(beliefs, self._pace_share)
+            return min(max(share, 0.3) * ceiling, highest)
+        offset = self._mind.draws.draw("acceleration_end_kmh", (highest - ceiling) / KMH) * KMH
+        return max(ceiling + offset, 0.5 * ceiling)
+
+    def released(self, beliefs: Beliefs) -> None:
+        """A limit rose or a signal cleared."""
+        if beliefs.speed < _HELD_BACK * self._run.top or not self._run.up_to_speed:
+            self._run.up_to_speed, self._glide.regaining = False, True
+        if self._punctuality is not None:
+            self._punctuality.reconsider()
+        if beliefs.mode != TRACTION:
+            self._rise = Deliberation(self._mind.trees, "higher_speed")
+
+    def _consider_rise(self, beliefs: Beliefs, plan: Plan, rise: Deliberation) -> None:
+        """The style has decided whether to act; the tree decides how."""
+        speed = beliefs.speed
+        floor = min(COAST_FLOOR * self._run.top, 0.8 * speed)
+        acts = plan.floor == 0.0 and speed < plan.cap - SAME_SPEED and speed > 3.0 * _SLOWEST
+        if not acts or rise.chooses("traction", beliefs, plan, beliefs.stop - beliefs.position):
+            self._rise = None
+        else:
+            plan.coast_down_to(floor, "higher_speed: coast")

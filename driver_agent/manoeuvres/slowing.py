@@ -1,0 +1,139 @@
+"""Braking for a lower limit or a restrictive aspect (section 3.4.3)."""
+
+import math
+from typing import Final
+
+from driver_agent.beliefs.base import Beliefs
+from driver_agent.beliefs.restriction import Restriction
+from driver_agent.manoeuvres.mind import CHANGEOVER, GENTLEST, Deliberation, Glide, Mind, brake_at
+from driver_agent.plan import SAME_SPEED, Plan, is_due
+from driver_agent.railway import KMH, atp_code, braking_distance, deceleration_over
+from driver_agent.safety import OVERSPEED, atp_demand
+
+_FAR: Final = 0
+_NEAR: Final = 1
+_BRAKING: Final = 2
+_DONE: Final = 3
+
+_JUST_BEFORE: Final = 5.0  # metres before the sign or signal at which the braking ends
+_USEFUL_GAIN: Final = 10 / 3.6  # a rise is worth using if this much more can be kept
+_USEFUL_TIME: Final = 20.0  # for this long
+
+
+class Slowing:
+    def __init__(
+        self, restriction: Restriction, beliefs: Beliefs, mind: Mind, yellow: bool
+    ) -> None:
+        self.restriction = restriction
+        self._mind = mind
+        self._yellow = yellow
+        self._stage = _FAR
+        self._deliberation = Deliberation(mind.trees, "lower_speed")
+        offset = mind.draws.draw("limit_end_kmh", OVERSPEED / KMH) * KMH
+        self._end_speed = max(restriction.speed + offset, 0.7 * restriction.speed)
+        self._by_curve = mind.foresight and not restriction.by_signal
+        self._ahead = 0.0 if self._by_curve else mind.draws.draw("limit_onset_s")
+        self._habit = 0.7 * beliefs.stock.service_deceleration
+        self._notice = CHANGEOVER
+        if mind.foresight:
+            habit = mind.draws.draw("limit_braking_ms2")
+            self._habit = max(min(habit, beliefs.stock.service_deceleration), GENTLEST)
+            self._notice += max(mind.draws.draw("coast_ahead_s"), 0.0)
+        self._rate = 0.0
+
+    @property
+    def pending(self) -> bool:
+        return self._stage != _DONE
+
+    def advise(self, beliefs: Beliefs, plan: Plan) -> None:
+        if self._stage == _FAR:
+            self._look_out(beliefs, plan)
+        if self._stage != _FAR and beliefs.speed <= self._end_speed + SAME_SPEED:
+            self._stage = _DONE
+        if self._stage == _NEAR:
+            self._await_onset(beliefs, plan)
+        if self._stage == _BRAKING:
+            least = beliefs.stock.criterion if self._yellow else self._atp_demand(beliefs)
+            brake_at(beliefs, plan, self._rate, least, self._end_speed, "lower_speed: braking")
+        elif self._stage == _DONE:
+            plan.drive_up_to(self._end_speed, "lower_speed: keep to the restriction")
+            plan.stay_below(self._end_speed)
+
+    def _look_out(self, beliefs: Beliefs, plan: Plan) -> None:
+        speed, distance = beliefs.speed, self.restriction.position - beliefs.position
+        if is_due(self._notice_gap(beliefs), speed):
+            self._stage = _NEAR
+            if speed > self._end_speed + SAME_SPEED:
+                self._deliberation.notice(beliefs, distance)
+        elif self._by_curve and speed <= self._end_speed + _USEFUL_GAIN / 2:
+            faster = self._end_speed + _USEFUL_GAIN
+            there_and_back = 2.0 * braking_distance(faster, self._end_speed, self._habit)
+            if distance < there_and_back + _USEFUL_TIME * faster:
+                plan.drive_up_to(self._end_speed, "higher_speed: too short to use")
+
+    def _await_onset(self, beliefs: Beliefs, plan: Plan) -> None:
+        speed, distance = beliefs.speed, self.restriction.position - beliefs.position
+        due = is_due(self._onset_gap(beliefs), speed)
+        if due and self._deliberation.chooses("brake", beliefs, plan, distance):
+            self._stage = _BRAKING
+            least = deceleration_over(distance - _JUST_BEFORE, speed, self._end_speed)
+            self._rate = GENTLEST if self._yellow else max(least, GENTLEST)
+        elif self._deliberation.coasting:
+            plan.coast_down_to(self._end_speed, "lower_speed: coast to the onset")
+
+    def _atp_demand(self, beliefs: Beliefs) -> float:
+        if self.restriction.by_signal and self._atp_will_demand(beliefs):
+            return beliefs.stock.criterion
+        return atp_demand(beliefs)
+
+    def _atp_will_demand(self, beliefs: Beliefs) -> bool:
+        announced = self.restriction.by_signal and self.restriction.announced < math.inf
+        return announced and beliefs.speed > atp_code(self.restriction.speed) + OVERSPEED
+
+    def _follows_announcer(self) -> bool:
+        return not self._by_curve and self.restriction.announced < math.inf
+
+    def _notice_gap(self, beliefs: Beliefs) -> float:
+        if not self._follows_announcer():
+            return self._curve_gap(beliefs, self._habit) - self._notice * beliefs.speed
+        distance = self.restriction.announced - beliefs.position
+        if self._mind.foresight:
+            return distance - (max(self._ahead, 0.0) + self._notice) * beliefs.speed
+        return 0.0 if self.restriction.by_signal else distance - self._mind.constant("sign_sight_m")
+
+    def _onset_gap(self, beliefs: Beliefs) -> float:
+        if not self._follows_announcer():
+            return self._curve_gap(beliefs, self._habit)
+        gap = self.restriction.announced - beliefs.position - self._ahead * beliefs.speed
+        if self._yellow or self._atp_will_demand(beliefs):
+            return gap
+        return max(gap, self._curve_gap(beliefs, GENTLEST))
+
+    def _curve_gap(self, beliefs: Beliefs, rate: float) -> float:
+        distance = self.restriction.position - _JUST_BEFORE - beliefs.position
+        braking = braking_distance(beliefs.speed, self._end_speed, self._net(beliefs, rate))
+        return distance - braking - beliefs.lateness * beliefs.speed
+
+    def _net(self, beliefs: Beliefs, rate: float) -> float:
+        """What is left of a habit on a descent, where the service brake has less to spare."""
+        work = beliefs.slopes.work(beliefs.position, self.restriction.position)
+        descent = max(
+            work / max(self.restriction.position - beliefs.position, 1.0), beliefs.slopes.pull
+        )
+        return max(min(rate, beliefs.stock.service_deceleration - descent), 0.01)
+
+    def watch(self, beliefs: Beliefs, plan: Plan) -> None:
+        if self._stage > _NEAR:
+            return
+        far = self._stage == _FAR
+        gap = self._notice_gap(beliefs) if far else self._onset_gap(beliefs)
+        if is_due(gap, beliefs.speed):
+            return
+        lead = (
+            self._notice if far and (self._mind.foresight or not self._follows_announcer()) else 0.0
+        )
+        if self._follows_announcer():
+            plan.wake_at(plan.meets(beliefs, gap, lead + max(self._ahead, 0.0), math.inf, False))
+        else:
+            rate = self._net(beliefs, self._habit)
+            plan.wake_at(plan.meets(beliefs, gap, lead + beliefs.lateness, rate, False))
