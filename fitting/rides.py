@@ -32,10 +32,24 @@ class Ride:
 
 
 @dataclass(frozen=True)
+class Surroundings:
+    """What a line diagram and a data sheet say about a run, in SI units, from its origin."""
+
+    limits: tuple[tuple[float, float], ...]  # (from, speed), never above the train's top speed
+    gradients: tuple[tuple[float, float], ...]  # (from, rise per metre)
+    train_length_m: float
+    traction: tuple[tuple[float, float], ...]  # (speed, acceleration before resistance), full lever
+    resistance: tuple[float, float, float]  # a + b v + c v^2, in m/s2
+    max_deceleration: float
+    planned_s: float | None = None
+
+
+@dataclass(frozen=True)
 class Run:
     """A ride from one station to the next at which it stops.
 
     `fixes` are the ride's, from departure to arrival, with `distance_m` counted from the origin.
+    Where the log holds the levers, they also have `traction_lever` and `brake_lever`, in percent.
     """
 
     ride: str
@@ -48,6 +62,7 @@ class Run:
     length_m: float
     fixes: pd.DataFrame
     unplanned_stops: tuple[Stop, ...] = ()  # with `distance_m` counted from the origin
+    surroundings: Surroundings | None = None
 
     @property
     def driving_time_s(self) -> float:

@@ -3,6 +3,8 @@
 A command's module imports the scientific stack inside its function, so that `--help` is quick.
 """
 
+import importlib
+import importlib.util
 import sys
 
 import typer
@@ -20,6 +22,15 @@ app = typer.Typer(
 @app.callback()
 def _group() -> None:
     pass
+
+
+for _name in (
+    "demo study survey fit observe simulate compare sweep calibrate import inspect serve "
+    "build-library"
+).split():
+    _module = f"{__name__}.{_name.replace('-', '_').replace('import', 'import_line')}"
+    if importlib.util.find_spec(_module):
+        app.command(_name)(importlib.import_module(_module).command)
 
 
 def main() -> None:
