@@ -1,0 +1,1 @@
+"""The hub for hosts outside Python: wire formats, servers and the C library."""
