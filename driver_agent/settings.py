@@ -34,7 +34,7 @@ class Settings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
             raise InputError("advice_compliance must lie between 0 and 1")
 
 
-def _preset(
+def _row(
     shares: tuple[int, int, int], maintain_max: bool, top_speed_kmh: int, version: Literal[1, 2]
 ) -> Settings:
     return Settings(
@@ -45,13 +45,19 @@ def _preset(
     )
 
 
+def preset(name: str) -> Settings:
+    if name not in PRESETS:
+        raise InputError(f"there is no preset {name!r}; choose from {', '.join(PRESETS)}")
+    return PRESETS[name]
+
+
 PRESETS = {
-    "A": _preset((55, 20, 25), True, 160, 1),
-    "AV": _preset((100, 0, 0), True, 160, 1),
-    "AU": _preset((0, 100, 0), True, 160, 1),
-    "AS": _preset((0, 0, 100), True, 160, 1),
-    "ANM": _preset((55, 20, 25), False, 160, 1),
-    "AV NM": _preset((100, 0, 0), False, 160, 1),
-    "A NM Ac": _preset((55, 20, 25), False, 160, 2),
-    "A NM M": _preset((55, 20, 25), False, 140, 1),
+    "A": _row((55, 20, 25), True, 160, 1),
+    "AV": _row((100, 0, 0), True, 160, 1),
+    "AU": _row((0, 100, 0), True, 160, 1),
+    "AS": _row((0, 0, 100), True, 160, 1),
+    "ANM": _row((55, 20, 25), False, 160, 1),
+    "AV NM": _row((100, 0, 0), False, 160, 1),
+    "A NM Ac": _row((55, 20, 25), False, 160, 2),
+    "A NM M": _row((55, 20, 25), False, 140, 1),
 }

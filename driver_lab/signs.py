@@ -21,7 +21,7 @@ class Signs:
             SpeedSign(index, position, kind, limit)
             for index, (position, _, kind, limit) in enumerate(entries)
         )
-        self._concerns = []  # the farthest position that this sign or one before it is about
+        self._concerns: list[float] = []  # the farthest position that the signs so far are about
         for _, start, _, _ in entries:
             self._concerns.append(max([start, *self._concerns[-1:]]))
 

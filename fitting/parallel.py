@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 from joblib import Parallel, delayed
+from joblib.parallel import get_active_backend
 
 Progress = Callable[[str, int, int], None]
 """Is told the name of some work, how many of its parts are done, and how many there are."""
@@ -23,7 +24,10 @@ def each(
     """Yield `work(item)` in order, on whichever joblib backend is in force."""
     if progress:
         progress(label, 0, len(items))
-    results = Parallel(n_jobs=jobs, return_as="generator")(delayed(work)(item) for item in items)
+    # A cluster has its own size; and with one job joblib would leave it idle.
+    on_cluster = type(get_active_backend()[0]).__name__ == "DaskDistributedBackend"
+    parallel = Parallel(n_jobs=-1 if on_cluster else jobs, return_as="generator")
+    results = parallel(delayed(work)(item) for item in items)
     for done, result in enumerate(results, 1):
         if progress:
             progress(label, done, len(items))

@@ -18,3 +18,10 @@ Seed = Annotated[int, Option("--seed", help="The same seed gives the same result
 Replications = Annotated[int, Option("--replications", min=1, help="How often to run it.")]
 Jobs = Annotated[int, Option("--jobs", min=1, help="How many processes to use.")]
 Strict = Annotated[bool, Option("--strict", help="Stop at a broken log instead of skipping it.")]
+Preset = Annotated[
+    str | None,
+    Option("--preset", metavar="NAME", help="Settings from the thesis's Table 6.6, such as AU."),
+]
+Scheduler = Annotated[
+    str | None, Option("--scheduler", metavar="ADDRESS", help="Send the work to a Dask cluster.")
+]

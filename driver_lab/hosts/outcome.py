@@ -94,3 +94,5 @@ class Outcome:
     counters: Counters = field(default_factory=Counters)
     faults: list[str] = field(default_factory=list)  # a sentence for each one counted
     trajectories: list[Trajectory] = field(default_factory=list)
+    actions: int = 0  # these two come from the hub, as a host cannot know who chose an action
+    safety_actions: int = 0

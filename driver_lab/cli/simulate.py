@@ -1,0 +1,105 @@
+"""`driver-agent simulate`."""
+
+import shutil
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from driver_lab.cli import options
+from driver_lab.cli.terminal import progress_bars, say, show_table, warn
+
+if TYPE_CHECKING:
+    from driver_lab.replicate import Simulation
+
+_DRAWN = 20  # replications whose trajectories the report draws
+_ROWS = 20
+
+
+class Host(StrEnum):
+    builtin = "builtin"
+    sumo = "sumo"
+
+
+def command(
+    scenario: Annotated[Path, Argument(metavar="SCENARIO", help="A scenario file.")],
+    out: options.OutFolder,
+    model: options.ModelFile = "published",
+    driver: options.DriverName = "agent",
+    preset: options.Preset = None,
+    replications: options.Replications = 1,
+    seed: options.Seed = 0,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    host: Annotated[Host, Option(help="The simulator that moves the trains.")] = Host.builtin,
+    step: Annotated[float | None, Option(help="SUMO's time step, in seconds.")] = None,
+    record: Annotated[
+        Path | None, Option(metavar="FILE", help="Keep every message and reply.")
+    ] = None,
+    report: Annotated[bool, Option("--report", help="Also draw report.html.")] = False,
+) -> None:
+    """Drive the trains of a scenario. An interrupted run resumes when it is started again."""
+    from driver_agent import load_model, settings
+    from driver_lab.output import check_writable
+    from driver_lab.replicate import cluster, simulate
+
+    for name in ("driving_times.csv", "summary.json", *["report.html"] * report):
+        check_writable(out / name)
+    unfinished = out / ".unfinished"
+    with cluster(scheduler), progress_bars() as progress:
+        simulation = simulate(
+            scenario,
+            model=load_model(model),
+            driver=driver,
+            settings=None if preset is None else settings.preset(preset),
+            replications=replications,
+            seed=seed,
+            jobs=jobs,
+            host=host.value,
+            step=step,
+            trajectories=_DRAWN if report else 0,
+            record=record,
+            resume=unfinished,
+            progress=progress,
+        )
+    save(simulation, out, report=report)
+    shutil.rmtree(unfinished, ignore_errors=True)
+    show(simulation)
+    say(f"Wrote {out}")
+
+
+def save(simulation: "Simulation", out: Path, *, report: bool) -> None:
+    from driver_lab.output import write_files
+    from fitting.tables import to_csv
+
+    files: dict[Path, str | bytes] = {
+        out / "driving_times.csv": to_csv(simulation.driving_times.round(3)),
+        out / "summary.json": simulation.summary_json(),
+    }
+    if report:
+        from driver_lab.report import simulation_report
+
+        files[out / "report.html"] = simulation_report(simulation)
+    write_files(files)
+
+
+def show(simulation: "Simulation") -> None:
+    summary = simulation.summary
+    rows = [
+        (*section, len(times), *(f"{time:.0f}" for time in times.quantile([0.05, 0.5, 0.95])))
+        for section, times in simulation.driving_times.groupby(["from", "to"], sort=False)[
+            "driving_time_s"
+        ]
+    ]
+    show_table(("From", "To", "Rides", "5% (s)", "Median (s)", "95% (s)"), rows[:_ROWS], names=2)
+    if len(rows) > _ROWS:
+        say(f"... and {len(rows) - _ROWS} more sections")
+    faults = summary["faults"]
+    verdict = "; summary.json counts the faults" if faults else ", without a fault"
+    say(
+        f"{summary['finished']:,} of {summary['trains']:,} trains finished "
+        f"({summary['train_km']:,.0f} train-km, driver {simulation.driver}){verdict}."
+    )
+    for fault in faults[:5]:
+        warn(fault)
