@@ -12,14 +12,21 @@ START = 6 * 3600
 
 
 def random_layout(seed: int, *, level: bool = False) -> Layout:
-    """The first sound line that a seed gives. Only gradients make a draw unsound."""
+    """The first sound line that a seed gives. Only gradients make a draw unsound.
+
+    Any train may be stopped anywhere, so a climb that it could take only at a run counts too.
+    """
     random = Random(seed)
     while True:
         try:
-            return Layout(scenario_from(_scenario(random, f"random {seed}", level)))
+            layout = Layout(scenario_from(_scenario(random, f"random {seed}", level)))
         except InputError as error:
             if "cannot climb" not in str(error) and "cannot hold" not in str(error):
                 raise
+            continue
+        steepest = max([0.0, *(rise for _, rise in layout.profile.gradients)])
+        if all(vehicle.starts_on(steepest) for vehicle in layout.vehicles.values()):
+            return layout
 
 
 def _scenario(random: Random, name: str, level: bool) -> Table:

@@ -45,6 +45,9 @@ class Vehicle:
         before = self._tractions[index - 1]
         return min(before + share * (self._tractions[index] - before), most)
 
+    def starts_on(self, gradient: float) -> bool:
+        return self.traction(0.0) - self.resistance(0.0) + self.pull(gradient) > 0.001
+
     def pull(self, gradient: float) -> float:
         """Of gravity on a gradient in rise per metre, with the mass taken to be at the head."""
         return -GRAVITY * gradient / self.rotating_mass_factor

@@ -73,7 +73,7 @@ class Driver:
         elif isinstance(message, TrainCameToRest):
             if beliefs.mode == TRACTION:
                 self._pilot.traction.open_fully()
-            beliefs.mode, beliefs.speed = UNSURE, 0.0
+            beliefs.mode, beliefs.speed, beliefs.request = UNSURE, 0.0, math.inf
 
     def realise(self, message: RealisationTrainActivity) -> Reply:
         """An activity carries no state, so its reply can only hold a train that arrived."""
@@ -85,6 +85,7 @@ class Driver:
         if message.kind != "arrival":
             return NOTHING
         beliefs.speed, beliefs.may_depart, self._running = 0.0, False, False
+        beliefs.request = math.inf  # a host may well drop it at a stop
         if beliefs.mode == BRAKE and beliefs.target == 0.0:
             beliefs.mode = HOLD
         return self._stand("planned_stop: dwell")

@@ -302,7 +302,13 @@ class RunningTrain:
             self._take_off("waits for a train that will never move")
         else:
             counters.stalled += 1
-            self._take_off("stalled")
+            self._take_off(f"stalled{self._cause_of_stall()}")
+
+    def _cause_of_stall(self) -> str:
+        gradient = self._layout.profile.gradient_at(self._motion.position)
+        if self._vehicle.starts_on(gradient):
+            return ""
+        return f": stock {self._vehicle.name!r} cannot start on {1000 * gradient:g} per mille"
 
     def _is_kept(self) -> bool:
         return self._red != self._replication.interlocking.planned_red(self._occupant)
