@@ -54,7 +54,8 @@ class FreeTrack:
         mind, run = self._mind, self._run
         if beliefs.slopes.needs_momentum:
             return Pace(run.top)
-        if self._punctuality is not None and beliefs.advice == math.inf:
+        own_way = mind.settings.style_shares is None and beliefs.advice == math.inf
+        if self._punctuality is not None and own_way:
             timed = self._punctuality.pace(beliefs, run)
             if timed is not None:
                 return timed

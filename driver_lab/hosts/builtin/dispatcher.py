@@ -8,6 +8,7 @@ from typing import Final
 
 from driver_agent.messages import Message, Reply
 from driver_lab.hosts.builtin.interlocking import Occupant
+from driver_lab.hosts.builtin.motion import Motion
 from driver_lab.hosts.builtin.replication import Replication
 from driver_lab.hosts.builtin.train import RunningTrain
 from driver_lab.hosts.marks import Mark, marks_of
@@ -111,8 +112,10 @@ class _Dispatcher:
         series = id(planned.service)
         if series not in self._marks:
             self._marks[series] = marks_of(self._layout, planned)
+        start = planned.calls[0].position
+        motion = Motion(planned.vehicle, time, start, self._layout.profile.gradient_at(start))
         train = self._running[number] = RunningTrain(
-            planned, occupant, self._marks[series], self._delays[number], self._replication, time
+            planned, occupant, self._marks[series], self._delays[number], self._replication, motion
         )
         train.enter()
         self._schedule(train, number)

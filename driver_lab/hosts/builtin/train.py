@@ -35,15 +35,16 @@ class RunningTrain:
         marks: list[Mark],
         delays: list[float],
         replication: Replication,
-        time: float,
+        motion: Motion,
     ) -> None:
-        layout, vehicle, start = replication.layout, planned.vehicle, planned.calls[0].position
+        layout, vehicle = replication.layout, planned.vehicle
+        time, start = motion.time, motion.position
         self._planned, self._name, self._vehicle = planned, planned.name, vehicle
         self._occupant, self._replication, self._layout = occupant, replication, layout
         self._marks, self._mark = marks, 0
         self._delays, self._call = delays, 0
         self._stage, self._ready_at = _DWELLING, time
-        self._motion = Motion(vehicle, time, start, layout.profile.gradient_at(start))
+        self._motion = motion
         self._cab = Cab(planned.name, self._motion, replication)
         self._logbook = Logbook(planned.name, replication.number, replication.rest_speed)
         self._red = replication.interlocking.first_red(occupant)
