@@ -1,0 +1,100 @@
+"""Measured values of one parameter, and the rides that they come from."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Labels = NDArray[np.intp]
+
+
+class Source(NamedTuple):
+    """Who drove."""
+
+    ride: str
+    driver: str | None = None
+
+
+class Value(NamedTuple):
+    """One draw of a driver. It lies between `low` and `high`, which are equal if it was seen."""
+
+    source: Source
+    low: float
+    high: float
+
+
+def seen(source: Source, value: float) -> Value:
+    return Value(source, value, value)
+
+
+def at_least(source: Source, value: float) -> Value:
+    return Value(source, value, np.inf)
+
+
+def at_most(source: Source, value: float) -> Value:
+    return Value(source, -np.inf, value)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Values as arrays. `people` numbers the drivers, and the rides of drivers without a name."""
+
+    low: Floats
+    high: Floats
+    rides: Labels
+    people: Labels
+
+    @classmethod
+    def of(cls, values: Iterable[Value]) -> "Sample":
+        """Leaves out what says nothing: NaN, an infinite value, and a value without a bound."""
+        kept = [
+            v for v in values if v.low <= v.high and (np.isfinite(v.low) or np.isfinite(v.high))
+        ]
+        return cls(
+            np.array([value.low for value in kept], dtype=float),
+            np.array([value.high for value in kept], dtype=float),
+            _number(value.source.ride for value in kept),
+            _number((bool(v.source.driver), v.source.driver or v.source.ride) for v in kept),
+        )
+
+    @classmethod
+    def exactly(
+        cls,
+        values: ArrayLike,
+        rides: Sequence[str] | None = None,
+        drivers: Sequence[str | None] | None = None,
+    ) -> "Sample":
+        """Without `rides`, each value counts as a ride of its own."""
+        numbers = np.asarray(values, dtype=float).ravel().tolist()
+        rides = [str(index) for index in range(len(numbers))] if rides is None else rides
+        drivers = [None] * len(numbers) if drivers is None else drivers
+        rows = zip(numbers, rides, drivers, strict=True)
+        return cls.of(seen(Source(ride, driver), value) for value, ride, driver in rows)
+
+    def __len__(self) -> int:
+        return len(self.low)
+
+    def __getitem__(self, chosen: Flags) -> "Sample":
+        return Sample(self.low[chosen], self.high[chosen], self.rides[chosen], self.people[chosen])
+
+    @property
+    def is_seen(self) -> Flags:
+        return np.equal(self.low, self.high)
+
+    @property
+    def seen(self) -> Floats:
+        return self.low[self.is_seen]
+
+
+def folds_of(rides: Labels, most: int) -> Labels:
+    """Deals whole rides out over at most `most` folds."""
+    return np.unique(rides, return_inverse=True)[1] % most
+
+
+def _number(names: Iterable[Any]) -> Labels:
+    numbers: dict[Any, int] = {}
+    return np.array([numbers.setdefault(name, len(numbers)) for name in names], dtype=np.intp)
