@@ -1,0 +1,69 @@
+"""What the C library calls. Each function returns a status, a hub's number, and two texts."""
+
+import itertools
+import threading
+from typing import NamedTuple
+
+import msgspec
+
+from driver_agent.embed import json_wire
+from driver_agent.embed.wire import DEFECT, answer_with_reason, printable
+from driver_agent.errors import InputError
+from driver_agent.hub import Hub
+from driver_agent.model import load_model
+from driver_agent.settings import Settings
+
+OK, REFUSED, FAILED = range(3)  # as in driver_agent.h
+
+# C holds numbers and not pointers, so a hub that is used after closing is an error and no crash.
+_hubs: dict[int, tuple[Hub, threading.Lock]] = {}
+_numbers = itertools.count(1)
+
+
+class Result(NamedTuple):
+    status: int = OK
+    hub: int = 0
+    reply: bytes = b""
+    error: bytes = b""
+
+
+class _Options(msgspec.Struct, forbid_unknown_fields=True):
+    model: str = "published"
+    driver: str = "agent"
+    seed: int = 0
+    settings: Settings | None = None
+
+
+def open_hub(_: int, options: bytes) -> Result:
+    try:
+        chosen = msgspec.json.decode(options.strip() or b"{}", type=_Options)
+        model = load_model(chosen.model)
+        hub = Hub(model, driver=chosen.driver, seed=chosen.seed, settings=chosen.settings)
+    except (msgspec.DecodeError, UnicodeError) as error:
+        return _refusal(f"the options are not valid: {error}")
+    except InputError as error:
+        return _refusal(str(error))
+    number = next(_numbers)
+    _hubs[number] = hub, threading.Lock()
+    return Result(hub=number)
+
+
+def send(number: int, message: bytes) -> Result:
+    found = _hubs.get(number)
+    if found is None:
+        return _refusal(f"hub {number} is not open")
+    hub, lock = found
+    with lock:
+        reply, reason = answer_with_reason(hub, message)
+    if reason is None:
+        return Result(reply=reply)
+    return Result(FAILED if reason.startswith(DEFECT) else REFUSED, 0, reply, reason.encode())
+
+
+def close_hub(number: int, _: bytes) -> Result:
+    return Result() if _hubs.pop(number, None) else _refusal(f"hub {number} is not open")
+
+
+def _refusal(reason: str) -> Result:
+    reason = printable(reason)
+    return Result(REFUSED, 0, json_wire.encode_error(reason), reason.encode())
