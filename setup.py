@@ -1,16 +1,69 @@
-"""Packages the code together with the models, logs and examples that lie beside it."""
+"""Packages the code with the models, logs and examples beside it, and compiles the hot modules.
 
-from setuptools import find_packages, setup
+Compiling is an option, never a need: it is left out of an editable install, where a stale
+extension would hide an edit, with DRIVER_AGENT_PURE=1, and wherever there is no working compiler.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import BaseError, CCompilerError
 
 SHIPPED = {
     "driver_agent.models": "models",
     "driver_lab.logs": "logs",
     "driver_lab.examples": "examples",
 }
+HOT = [
+    "driver_agent/beliefs/*.py",
+    "driver_agent/drivers/*.py",
+    "driver_agent/manoeuvres/*.py",
+    *(f"driver_agent/{name}.py" for name in ("checks", "draws", "plan", "railway", "safety")),
+    *(f"driver_agent/{name}.py" for name in ("styles", "switchboard", "trees")),
+    "driver_lab/hosts/builtin/*.py",
+    *(f"driver_lab/hosts/{name}.py" for name in ("atp", "logbook", "marks")),
+    *(f"driver_lab/hosts/sumo/{name}.py" for name in ("motion", "signals", "train")),
+    *(f"driver_lab/{name}.py" for name in ("profile", "signalling", "vehicle")),
+]
+
+
+class BuildIfPossible(build_ext):
+    def run(self) -> None:
+        try:
+            super().run()
+        except (BaseError, CCompilerError, OSError) as error:
+            # The extensions need one another, so it is all of them or none.
+            for output in self.get_outputs():
+                Path(output).unlink(missing_ok=True)
+            self.extensions = []
+            self.warn(f"installing uncompiled, which is slower: {error}")
+
+
+def extensions() -> list[Extension]:
+    wanted = {"bdist_wheel", "build_ext"} & set(sys.argv) and sys.implementation.name == "cpython"
+    if not wanted or os.environ.get("DRIVER_AGENT_PURE"):
+        return []
+    from mypyc.build import mypycify
+
+    paths = [str(path) for each in HOT for path in sorted(Path().glob(each))]
+    modules = [path for path in paths if not path.endswith("__init__.py")]
+    # Only these modules' types matter here, and the build has few of the others' dependencies.
+    options = ["--config-file=", "--follow-imports=silent", "--ignore-missing-imports"]
+    compiled = mypycify([*options, *modules], opt_level="2", group_name="driver_agent.compiled")
+    for extension in compiled:
+        if os.name == "posix":  # a fused multiply-add would round differently from Python
+            extension.extra_compile_args = [*extension.extra_compile_args, "-ffp-contract=off"]
+    return compiled
+
 
 setup(
     packages=[*find_packages(include=["driver_agent*", "driver_lab*", "fitting*"]), *SHIPPED],
     package_dir=SHIPPED,
     package_data={"": ["py.typed", "**/*.[ch]", "**/*.css", "**/*.html", "**/*.json", "**/*.toml"]}
     | {"driver_lab.logs": ["**/*"]},
+    ext_modules=extensions(),
+    cmdclass={"build_ext": BuildIfPossible},
 )

@@ -77,7 +77,7 @@ def check_details(message: Event) -> None:
         check_signals(message.signals)
     elif isinstance(message, SpeedSignPassageFrontTrain):
         _check_signs(message.signs)
-    elif isinstance(message, AtpImproved | SpeedAdvice):
+    elif isinstance(message, (AtpImproved, SpeedAdvice)):
         _optional("speed", message.speed, _SLOWEST_LIMIT, FASTEST)
     elif isinstance(message, SwitchPassageFrontTrain):
         within("switch.position", message.switch.position, -FARTHEST, FARTHEST)

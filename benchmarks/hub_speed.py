@@ -1,0 +1,62 @@
+"""The hub's time per message, beside decoding that message and encoding its reply with msgspec.
+
+    python benchmarks/hub_speed.py
+"""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import msgspec
+
+from driver_agent import Hub, load_model, switchboard
+from driver_agent.messages import Message, Reply
+from driver_lab.hosts import builtin
+from driver_lab.layout import Layout
+from driver_lab.scenario import load_scenario
+
+CORRIDOR = Path(__file__).parent.parent / "examples" / "corridor.toml"
+BUILD = "uncompiled" if switchboard.__file__.endswith(".py") else "compiled"
+ROUNDS = 7
+
+
+def cpu_time(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def conversation() -> list[tuple[bytes, Reply]]:
+    hub, exchanges = Hub(), []
+
+    def send(message: Message) -> Reply:
+        exchanges.append((msgspec.json.encode(message), reply := hub.send(message)))
+        return reply
+
+    builtin.run(Layout(load_scenario(CORRIDOR)), send)
+    return exchanges
+
+
+def main() -> None:
+    exchanges, model = conversation(), load_model()
+    decode, encode = msgspec.json.Decoder(Message).decode, msgspec.json.Encoder().encode
+    messages = [decode(line) for line, _ in exchanges]
+
+    def codec() -> None:
+        for line, reply in exchanges:
+            decode(line)
+            encode(reply)
+
+    def drive() -> None:
+        send = Hub(model).send
+        for message in messages:
+            send(message)
+
+    rounds = [(cpu_time(drive), cpu_time(codec)) for _ in range(ROUNDS)]
+    hub, wire = (1e6 * min(times) / len(messages) for times in zip(*rounds, strict=True))
+    print(f"{len(messages):,} messages of the corridor, driver agent, {BUILD}, best of {ROUNDS}")
+    print(f"hub {hub:.2f} us, msgspec {wire:.2f} us a message: {hub / wire:.1f}x")
+
+
+if __name__ == "__main__":
+    main()

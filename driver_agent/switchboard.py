@@ -1,0 +1,143 @@
+"""Behind the hub: checks each message, and puts it through to its train's driver."""
+
+from collections.abc import Callable
+
+from driver_agent import checks
+from driver_agent.draws import Draws
+from driver_agent.drivers.driver import NOTHING, Driver
+from driver_agent.drivers.roster import Roster
+from driver_agent.errors import ProtocolError
+from driver_agent.messages import (
+    DesiredPositionReached,
+    DesiredSpeedReached,
+    Event,
+    Message,
+    PlaceTrainInModel,
+    RealisationTrainActivity,
+    Reply,
+    Route,
+    ScenarioSettings,
+    SignalPassageFrontTrain,
+    StopSignalDetermined,
+    TimeTable,
+    Train,
+    TrainRemoved,
+)
+from driver_agent.trace import Decision, describe
+
+
+class Switchboard:
+    def __init__(self, roster: Roster, trace: Callable[[Decision], object] | None) -> None:
+        self._roster = roster
+        self._trace = trace
+        self._host = ScenarioSettings()
+        self._timetable: dict[str, Train] = {}
+        self._drivers: dict[str, Driver] = {}
+        self._draws: dict[str, Draws] = {}
+        self._checked_route: Route | None = None
+        self.actions = 0
+        self.safety_actions = 0
+
+    def send(self, message: Message) -> Reply:
+        if isinstance(message, SignalPassageFrontTrain):
+            checks.check_signals(message.signals)
+            return self._forward(message)
+        if isinstance(message, (DesiredPositionReached, DesiredSpeedReached)):
+            return self._forward(message)
+        if isinstance(message, RealisationTrainActivity):
+            return self._realise(message)
+        if isinstance(message, PlaceTrainInModel):
+            return self._place(message)
+        if isinstance(message, TimeTable):
+            self._add(message.trains)
+        elif isinstance(message, ScenarioSettings):
+            checks.check_settings(message)
+            self._host = message
+        elif isinstance(message, TrainRemoved):
+            self._remove(message)
+        else:
+            checks.check_details(message)
+            return self._forward(message)
+        return NOTHING
+
+    def _forward(self, message: Event) -> Reply:
+        time, state = message.time, message.state
+        checks.check_state(time, state)
+        name = state.train
+        driver = self._driver(name, time)
+        beliefs = driver.beliefs
+        if state.position < beliefs.position - 1.0:
+            raise ProtocolError(
+                f"train {name!r} cannot move back, from {beliefs.position} to {state.position}"
+            )
+        if isinstance(message, StopSignalDetermined):
+            beliefs.journey.determine_stop(message)
+        beliefs.observe(time, state)
+        return self._account(name, driver, driver.think()) if driver.perceive(message) else NOTHING
+
+    def _driver(self, name: str, time: float) -> Driver:
+        driver = self._drivers.get(name)
+        if driver is None:
+            if name in self._timetable:
+                raise ProtocolError(f"train {name!r} has not been placed yet")
+            raise ProtocolError(f"train {name!r} is unknown, or past its last timetable point")
+        if time < driver.beliefs.time:
+            raise ProtocolError(
+                f"train {name!r}: time {time} is out of order, after {driver.beliefs.time}"
+            )
+        return driver
+
+    def _account(self, name: str, driver: Driver, reply: Reply) -> Reply:
+        action = reply.action
+        if action is not None:
+            self.actions += 1
+            if driver.plan.rule.startswith("safety"):
+                self.safety_actions += 1
+            if self._trace is not None:
+                draws = self._draws[name]
+                drawn, draws.log = draws.log or {}, {}
+                self._trace(describe(name, driver.beliefs, driver.plan.rule, action, drawn))
+        return reply
+
+    def _realise(self, message: RealisationTrainActivity) -> Reply:
+        checks.within("time", message.time, -checks.LATEST, checks.LATEST)
+        driver = self._driver(message.train, message.time)
+        reply = self._account(message.train, driver, driver.realise(message))
+        if driver.beliefs.journey.finished:
+            self._drop(message.train)
+        return reply
+
+    def _add(self, trains: tuple[Train, ...]) -> None:
+        new: dict[str, Train] = {}
+        for train in trains:
+            checks.check_train(train)
+            if train.name in new or train.name in self._drivers:
+                raise ProtocolError(f"there already is a train {train.name!r}")
+            new[train.name] = train
+        self._timetable.update(new)
+
+    def _place(self, placed: PlaceTrainInModel) -> Reply:
+        checks.check_placement(placed)
+        if placed.route is not None and placed.route is not self._checked_route:
+            checks.check_route(placed.route)
+            self._checked_route = placed.route
+        name = placed.state.train
+        if name not in self._timetable:
+            known = "is placed already" if name in self._drivers else "is in no timetable"
+            raise ProtocolError(f"train {name!r} {known}")
+        train = self._timetable.pop(name)
+        draws = self._roster.draws_for(train)
+        if self._trace is not None:
+            draws.log, self._draws[name] = {}, draws
+        driver = self._drivers[name] = self._roster.driver_for(train, placed, self._host, draws)
+        return self._account(name, driver, driver.think())
+
+    def _remove(self, message: TrainRemoved) -> None:
+        checks.within("time", message.time, -checks.LATEST, checks.LATEST)
+        if self._timetable.pop(message.train, None) is None:
+            self._driver(message.train, message.time)
+            self._drop(message.train)
+
+    def _drop(self, name: str) -> None:
+        del self._drivers[name]
+        self._draws.pop(name, None)
