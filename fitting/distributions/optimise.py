@@ -53,7 +53,7 @@ class Evidence:
             self._exact &= ~small
 
     def _borrow(self, seen: Floats, typical: Floats, frame: Distribution) -> Floats:
-        """The prior's values move towards the sample, or a distant prior would inflate its spread."""
+        """The prior's values move towards the sample, which they would otherwise smear out."""
         if len(seen):
             trust = len(seen) / (len(seen) + prior_weight(len(seen)))
             move = trust * (seen.mean() - typical.mean())

@@ -1,0 +1,1 @@
+"""Writes simulated rides as the logs that real ones would leave."""
