@@ -1,0 +1,45 @@
+"""Reads SUMO's rail signals. They show only red or green; the yellows follow from the first red."""
+
+from collections.abc import Sequence
+from typing import Any, Final
+
+from driver_lab.hosts.builtin.interlocking import Interlocking, Occupant
+from driver_lab.layout import Layout
+
+# A signal turns red up to two steps after a train passes it, and the one behind may clear sooner.
+# So a signal counts as clear once it has been green this many steps in a row.
+STEPS_TO_CLEAR: Final = 3
+
+
+class SumoSignals(Interlocking):
+    """`links` has SUMO's traffic light and link index for each signal of the layout.
+
+    The sections that it inherits only decide when a train may enter; no aspect comes from them.
+    """
+
+    def __init__(self, layout: Layout, sumo: Any, links: Sequence[tuple[str, int]]) -> None:
+        super().__init__(layout)
+        self._layout = layout
+        self._state = sumo.trafficlight.getRedYellowGreenState
+        self._links = list(links)
+        self._seen: dict[int, list[int]] = {}  # per train, the first red at each of the last steps
+
+    def look(self, train: Occupant, reach: float) -> bool:
+        """Call once a step, with how far the head can get in it. False until enough is seen."""
+        red = self._count
+        for index in range(train.head, min(self._layout.next_signal(reach) + self._horizon, red)):
+            light, link = self._links[index]
+            if self._state(light)[link] not in "Gg":
+                red = index
+                break
+        seen = self._seen.setdefault(train.number, [])
+        seen.append(red)
+        del seen[:-STEPS_TO_CLEAR]
+        return len(seen) == STEPS_TO_CLEAR
+
+    def first_red(self, train: Occupant) -> int:
+        return min(*self._seen.get(train.number, [train.head]), self.planned_red(train))
+
+    def remove(self, train: Occupant) -> Occupant | None:
+        self._seen.pop(train.number, None)
+        return super().remove(train)
