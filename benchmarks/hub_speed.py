@@ -1,6 +1,6 @@
 """The hub's time per message, beside decoding that message and encoding its reply with msgspec.
 
-    python benchmarks/hub_speed.py
+python benchmarks/hub_speed.py
 """
 
 import time

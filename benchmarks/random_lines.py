@@ -31,7 +31,9 @@ def random_layout(seed: int, *, level: bool = False) -> Layout:
 
 def _scenario(random: Random, name: str, level: bool) -> Table:
     line = _line(random, level)
-    kinds = [random.choice(["intercity", "sprinter", "freight"]) for _ in range(random.randint(1, 3))]
+    kinds = [
+        random.choice(["intercity", "sprinter", "freight"]) for _ in range(random.randint(1, 3))
+    ]
     tables = {
         "format": 1,
         "name": name,
@@ -47,10 +49,15 @@ def _scenario(random: Random, name: str, level: bool) -> Table:
     if "block_length_m" in line or "signals_m" in line:
         last = line.get("signals_m", [line["stations"][-1]["position_m"]])[-1]
         tables["holds"] = [
-            {"position_m": random.uniform(0, last), "until": _clock(START + random.uniform(0, 1500))}
+            {
+                "position_m": random.uniform(0, last),
+                "until": _clock(START + random.uniform(0, 1500)),
+            }
             for _ in range(random.randint(0, 3))
         ]
-        line["restricted_signals"] = [_restricted(random, last) for _ in range(random.randint(0, 2))]
+        line["restricted_signals"] = [
+            _restricted(random, last) for _ in range(random.randint(0, 2))
+        ]
     if random.random() < 0.2:
         start = random.uniform(0, line["length_m"])
         advised = random.uniform(30, 140)

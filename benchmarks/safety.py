@@ -52,7 +52,9 @@ def main() -> int:
     first = options.first
     while sum(counts["rides"] for counts in totals.values()) < options.rides:
         seeds = range(first, first := first + LINES_AT_ONCE)
-        for seed, results in zip(seeds, each(drive, seeds, label="", jobs=options.jobs), strict=True):
+        for seed, results in zip(
+            seeds, each(drive, seeds, label="", jobs=options.jobs), strict=True
+        ):
             for driver, (counts, faults) in results.items():
                 totals[driver].update(counts)
                 if faults:

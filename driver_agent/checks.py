@@ -5,6 +5,7 @@ from typing import Final
 from driver_agent.errors import ProtocolError
 from driver_agent.messages import (
     AtpImproved,
+    DepartureAllowed,
     Event,
     PlaceTrainInModel,
     Route,
@@ -17,6 +18,7 @@ from driver_agent.messages import (
     StopSignalDetermined,
     SwitchPassageFrontTrain,
     Train,
+    TrainCameToRest,
     TrainState,
 )
 
@@ -73,17 +75,19 @@ def _check_signs(signs: tuple[SpeedSign, ...]) -> None:
 
 def check_details(message: Event) -> None:
     """All of an event but its time and state, for those that are not sent at every block."""
-    if isinstance(message, SignalAspectImprovedOfNextSignal):
+    if type(message) is SignalAspectImprovedOfNextSignal:
         check_signals(message.signals)
-    elif isinstance(message, SpeedSignPassageFrontTrain):
+    elif type(message) is SpeedSignPassageFrontTrain:
         _check_signs(message.signs)
-    elif isinstance(message, (AtpImproved, SpeedAdvice)):
+    elif type(message) is AtpImproved or type(message) is SpeedAdvice:
         _optional("speed", message.speed, _SLOWEST_LIMIT, FASTEST)
-    elif isinstance(message, SwitchPassageFrontTrain):
+    elif type(message) is SwitchPassageFrontTrain:
         within("switch.position", message.switch.position, -FARTHEST, FARTHEST)
-    elif isinstance(message, StopSignalDetermined):
+    elif type(message) is StopSignalDetermined:
         check_signals((message.signal,))
         _optional("position", message.position, -FARTHEST, FARTHEST)
+    elif type(message) is not DepartureAllowed and type(message) is not TrainCameToRest:
+        raise ProtocolError(f"a {type(message).__name__} is not one of driver_agent.messages")
 
 
 def check_settings(settings: ScenarioSettings) -> None:

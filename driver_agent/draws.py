@@ -4,21 +4,40 @@ import math
 from random import Random
 from typing import Final
 
-from driver_agent.model import Distribution, Model
+from driver_agent.model import Distribution
 
 _TRIES: Final = 200
 
 
-class Draws:
-    """Every family is sampled from a standard normal, so a lasting trait can be part of a draw."""
+class Law:
+    """A distribution laid out for drawing: each family is a transform of a standard normal."""
 
-    def __init__(self, model: Model, stream: str, person: str | None) -> None:
+    def __init__(self, distribution: Distribution) -> None:
+        self.family: str = distribution.family
+        self.first, self.second = distribution.parameters
+        self.shift, self.scale = distribution.shift, distribution.scale
+        self.low = -math.inf if distribution.low is None else distribution.low
+        self.high = math.inf if distribution.high is None else distribution.high
+        self.personal = distribution.personal
+
+
+class Draws:
+    """A driver's lasting trait is a share of the normal behind every draw from one law."""
+
+    def __init__(self, laws: dict[str, Law], stream: str, person: str | None) -> None:
         """Without a `person`, the driver has no lasting traits."""
-        self._distributions = model.distributions
+        self._laws = laws
         self._random = Random(stream)
-        self._base = self._random.getrandbits(48) << 16
-        self._person = person
+        self._uniform = self._random.random
+        self._base = self._random.getrandbits(44) << 16
         self._traits: dict[str, float] = {}
+        if person is not None:
+            own = Random(f"person/{person}")
+            # Every law takes its turn, so that making one personal leaves the others as they were.
+            for name, law in laws.items():
+                first, second = own.random(), own.random()
+                if law.personal > 0.0:
+                    self._traits[name] = _normal(first, second)
         self.log: dict[str, float] | None = None
 
     def begin_run(self) -> None:
@@ -27,61 +46,58 @@ class Draws:
         self._random.seed(self._base)
 
     def chance(self) -> float:
-        return self._random.random()
+        return self._uniform()
 
     def draw(self, name: str, high: float = math.inf) -> float:
         """Truncated to the distribution's own bounds, and to `high`."""
-        distribution = self._distributions[name]
-        low = -math.inf if distribution.low is None else distribution.low
-        if distribution.high is not None:
-            high = min(high, distribution.high)
-        normal = self._random.gauss()
-        personal = distribution.personal
-        if personal > 0.0 and self._person is not None:
-            normal = math.sqrt(personal) * self._trait(name) + math.sqrt(1.0 - personal) * normal
-        value = self._within(distribution, normal, min(low, high), high)
+        law = self._laws[name]
+        high = min(high, law.high)
+        normal = _normal(self._uniform(), self._uniform())
+        if law.personal > 0.0 and self._traits:
+            normal *= math.sqrt(1.0 - law.personal)
+            normal += math.sqrt(law.personal) * self._traits[name]
+        value = self._within(law, normal, min(law.low, high), high)
         if self.log is not None:
             self.log[name] = value
         return value
 
-    def _trait(self, name: str) -> float:
-        if name not in self._traits:
-            self._traits[name] = Random(f"{self._person}/{name}").gauss()
-        return self._traits[name]
-
-    def _within(self, distribution: Distribution, normal: float, low: float, high: float) -> float:
+    def _within(self, law: Law, normal: float, low: float, high: float) -> float:
         nearest = low if low > -math.inf else high
         for _ in range(_TRIES):
-            value = distribution.shift + distribution.scale * self._transform(distribution, normal)
+            value = law.shift + law.scale * self._transform(law, normal)
             if low <= value <= high:
                 return value
             if not math.isnan(value):
                 nearest = min(max(value, low), high)
-            normal = self._random.gauss()
+            normal = _normal(self._uniform(), self._uniform())
         return nearest  # the bounds hold next to nothing of the distribution
 
-    def _transform(self, distribution: Distribution, normal: float) -> float:
-        first, second = distribution.parameters
-        family = distribution.family
-        if family == "gamma":
+    def _transform(self, law: Law, normal: float) -> float:
+        first, second = law.first, law.second
+        if law.family == "gamma":
             return second * self._gamma(first, normal)
-        if family == "normal":
+        if law.family == "normal":
             return first + second * normal
-        if family == "lognormal":
+        if law.family == "lognormal":
             return math.exp(min(first + second * normal, 50.0))
         above = 0.5 * math.erfc(normal / math.sqrt(2.0))
-        if family == "uniform":
+        if law.family == "uniform":
             return second + (first - second) * above
         return second * math.pow(-math.log(above), 1.0 / max(first, 0.05))
 
     def _gamma(self, shape: float, normal: float) -> float:
         """One round of Marsaglia and Tsang's method; NaN where it rejects."""
         if shape < 1.0:
-            return self._gamma(shape + 1.0, normal) * math.pow(self._random.random(), 1.0 / shape)
+            return self._gamma(shape + 1.0, normal) * math.pow(self._uniform(), 1.0 / shape)
         d = shape - 1.0 / 3.0
         root = 1.0 + normal / math.sqrt(9.0 * d)
         if root <= 0.0:
             return math.nan
         cube = root * root * root
         bound = 0.5 * normal * normal + d - d * cube + d * math.log(cube)
-        return d * cube if math.log(1.0 - self._random.random()) < bound else math.nan
+        return d * cube if math.log(1.0 - self._uniform()) < bound else math.nan
+
+
+def _normal(first: float, second: float) -> float:
+    """Box and Muller's. Unlike Random.gauss it compiles, and no release of Python can change it."""
+    return math.sqrt(-2.0 * math.log(1.0 - first)) * math.cos(2.0 * math.pi * second)

@@ -4,7 +4,7 @@ Units are SI: seconds, metres along the train's path, m/s. Levers are in percent
 the thesis's; a field or message marked "addition" is ours, and a host may leave it out.
 """
 
-from typing import Literal
+from typing import Literal, final
 
 from msgspec import Struct
 
@@ -104,6 +104,7 @@ class Route(_Record, frozen=True):
     switches: tuple[float, ...] = ()
 
 
+@final
 class ScenarioSettings(_Message, frozen=True):
     """How the host works. Holds for trains placed after it. All but the first are additions."""
 
@@ -116,12 +117,14 @@ class ScenarioSettings(_Message, frozen=True):
     stop_window: float = 10.0  # how far from its position a stop still counts
 
 
+@final
 class TimeTable(_Message, frozen=True):
     """Trains that will be placed. It adds to earlier timetables."""
 
     trains: tuple[Train, ...]
 
 
+@final
 class PlaceTrainInModel(_Message, frozen=True):
     """A train appears on the line. A maximum speed of null restricts nothing."""
 
@@ -135,6 +138,7 @@ class PlaceTrainInModel(_Message, frozen=True):
     route: Route | None = None  # addition
 
 
+@final
 class RealisationTrainActivity(_Message, frozen=True):
     """The train arrived at, departed from or passed a point of its timetable."""
 
@@ -144,6 +148,7 @@ class RealisationTrainActivity(_Message, frozen=True):
     station: str
 
 
+@final
 class DepartureAllowed(_Message, frozen=True):
     """The doors are closed and the train may leave."""
 
@@ -151,6 +156,7 @@ class DepartureAllowed(_Message, frozen=True):
     state: TrainState
 
 
+@final
 class StopSignalDetermined(_Message, frozen=True):
     """The signal before which to make a planned stop; the next one unless `original` says which."""
 
@@ -161,6 +167,7 @@ class StopSignalDetermined(_Message, frozen=True):
     position: float | None = None  # addition: where the head stops
 
 
+@final
 class SignalAspectImprovedOfNextSignal(_Message, frozen=True):
     """One of the one to three signals ahead improved. The list never goes past a red."""
 
@@ -169,6 +176,7 @@ class SignalAspectImprovedOfNextSignal(_Message, frozen=True):
     signals: tuple[Signal, ...]
 
 
+@final
 class AtpImproved(_Message, frozen=True):
     """The cab shows a higher ATP speed."""
 
@@ -177,6 +185,7 @@ class AtpImproved(_Message, frozen=True):
     speed: float
 
 
+@final
 class SignalPassageFrontTrain(_Message, frozen=True):
     """The head passed a signal. `signals` are those now ahead."""
 
@@ -185,6 +194,7 @@ class SignalPassageFrontTrain(_Message, frozen=True):
     signals: tuple[Signal, ...]
 
 
+@final
 class SpeedSignPassageFrontTrain(_Message, frozen=True):
     """The head passed a speed sign. `signs` are those now ahead."""
 
@@ -193,6 +203,7 @@ class SpeedSignPassageFrontTrain(_Message, frozen=True):
     signs: tuple[SpeedSign, ...]
 
 
+@final
 class SwitchPassageFrontTrain(_Message, frozen=True):
     """The head passed a switch."""
 
@@ -201,6 +212,7 @@ class SwitchPassageFrontTrain(_Message, frozen=True):
     switch: Switch
 
 
+@final
 class DesiredSpeedReached(_Message, frozen=True):
     """The train met the target speed of its action. Sent once per action."""
 
@@ -208,6 +220,7 @@ class DesiredSpeedReached(_Message, frozen=True):
     state: TrainState
 
 
+@final
 class DesiredPositionReached(_Message, frozen=True):
     """The head reached the requested position. Sent once per request."""
 
@@ -215,6 +228,7 @@ class DesiredPositionReached(_Message, frozen=True):
     state: TrainState
 
 
+@final
 class TrainCameToRest(_Message, frozen=True):
     """Addition: the train stopped, and neither an arrival nor a target speed says so."""
 
@@ -222,6 +236,7 @@ class TrainCameToRest(_Message, frozen=True):
     state: TrainState
 
 
+@final
 class SpeedAdvice(_Message, frozen=True):
     """Addition: an advisory system suggests a speed, or withdraws its advice with null."""
 
@@ -230,6 +245,7 @@ class SpeedAdvice(_Message, frozen=True):
     speed: float | None = None
 
 
+@final
 class TrainRemoved(_Message, frozen=True):
     """Addition: the train left the simulation before the end of its timetable."""
 

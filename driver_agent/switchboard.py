@@ -39,21 +39,22 @@ class Switchboard:
         self.safety_actions = 0
 
     def send(self, message: Message) -> Reply:
-        if isinstance(message, SignalPassageFrontTrain):
+        # On a msgspec class, isinstance takes several times as long as this.
+        if type(message) is SignalPassageFrontTrain:
             checks.check_signals(message.signals)
             return self._forward(message)
-        if isinstance(message, (DesiredPositionReached, DesiredSpeedReached)):
+        if type(message) is DesiredPositionReached or type(message) is DesiredSpeedReached:
             return self._forward(message)
-        if isinstance(message, RealisationTrainActivity):
+        if type(message) is RealisationTrainActivity:
             return self._realise(message)
-        if isinstance(message, PlaceTrainInModel):
+        if type(message) is PlaceTrainInModel:
             return self._place(message)
-        if isinstance(message, TimeTable):
+        if type(message) is TimeTable:
             self._add(message.trains)
-        elif isinstance(message, ScenarioSettings):
+        elif type(message) is ScenarioSettings:
             checks.check_settings(message)
             self._host = message
-        elif isinstance(message, TrainRemoved):
+        elif type(message) is TrainRemoved:
             self._remove(message)
         else:
             checks.check_details(message)
@@ -70,7 +71,7 @@ class Switchboard:
             raise ProtocolError(
                 f"train {name!r} cannot move back, from {beliefs.position} to {state.position}"
             )
-        if isinstance(message, StopSignalDetermined):
+        if type(message) is StopSignalDetermined:
             beliefs.journey.determine_stop(message)
         beliefs.observe(time, state)
         return self._account(name, driver, driver.think()) if driver.perceive(message) else NOTHING

@@ -49,11 +49,11 @@ def _leaf(node: Node, cab: Cab) -> Node:
 
 
 def _heaviest(node: Node, situation: Situation) -> Lever:
-    """Whether to act at all is the style's choice, so "nothing" has no say here."""
+    """Whether to act is the style's choice and braking needs a cause, so neither has a say here."""
     best: Lever = "traction" if situation == "higher_speed" else "brake"
     most = 0.0
     for lever in _LEVERS:
         weight = node.weights.get(lever, 0.0)
-        if weight > most:
+        if weight > most and (lever != "brake" or situation != "higher_speed"):
             best, most = lever, weight
     return best

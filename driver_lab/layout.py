@@ -75,7 +75,7 @@ class Layout:
         return calls
 
     def _read_holds(self) -> dict[int, float]:
-        """Until when each held signal stays red. One that ends long before any train is next day's."""
+        """Until when each held signal stays red. A time long before any train is next day's."""
         first = min(train.calls[0].departure or 0.0 for train in self.trains)
         holds: dict[int, float] = {}
         for number, hold in enumerate(self.scenario.holds):

@@ -115,6 +115,8 @@ class Beliefs:
             self.host_holds_speed = False
         self.mode = HOLD if self.host_holds_speed or self.speed == 0.0 else UNSURE
         self.target = self.speed
+        if self.mode == HOLD and self.speed > 0.0:
+            self.note_action("brake" if self.coasting_acceleration() > 0.0 else "traction")
 
     def reach_position(self) -> None:
         if self.position < self.request < self.position + _HAIR:
@@ -209,7 +211,7 @@ class Beliefs:
     def cab(self, distance: float, action: Lever) -> Cab:
         """What a tree may ask about, with `action` taken to be the present one."""
         one, two = self.lookout.aspects(self.position)
-        line = self.limits.in_force
+        line = atp_code(self.limits.in_force)  # MATRICS logs hold no signs, only this
         expected = min(self.lookout.expected_speed(self.position), line)
         return Cab(
             speed=self.speed,
@@ -218,7 +220,7 @@ class Beliefs:
             signal_two=two,
             distance=distance,
             sight=self.lookout.sight,
-            atp_speed=min(self.lookout.atp, atp_code(line)),
+            atp_speed=min(self.lookout.atp, line),
             expected_speed=expected,
             expected_atp_speed=atp_code(expected),
             uzi_speed=min(uzi_speed(min(self.planned_time, 3600.0)), line),

@@ -12,7 +12,7 @@ _RUN_UP: Final = 5000.0  # metres at full power before a climb that the train co
 
 class Slopes:
     def __init__(self, route: Route | None, rotating_mass_factor: float, climbable: float) -> None:
-        """`climbable` is the deceleration from a gradient that the train can still start against."""
+        """`climbable` is the deceleration from a gradient that the train can start against."""
         self.known = route is not None
         gradients = route.gradients if route else ()
         self._starts = [start for start, _ in gradients]

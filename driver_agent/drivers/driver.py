@@ -40,13 +40,13 @@ class Driver:
     def perceive(self, message: Event) -> bool:
         """Update the beliefs, and say whether there is anything to think about."""
         beliefs = self.beliefs
-        if isinstance(message, SignalPassageFrontTrain):
+        if type(message) is SignalPassageFrontTrain:
             if beliefs.lookout.stays_clear(message.signals):
                 return beliefs.mode == UNSURE
             beliefs.lookout.pass_signal(beliefs.position, message.signals)
-        elif isinstance(message, DesiredPositionReached):
+        elif type(message) is DesiredPositionReached:
             beliefs.reach_position()
-        elif isinstance(message, DesiredSpeedReached):
+        elif type(message) is DesiredSpeedReached:
             held = beliefs.mode == HOLD
             if self._awaits_onset:
                 beliefs.mode, beliefs.target = UNSURE, 0.0
@@ -58,19 +58,19 @@ class Driver:
 
     def _perceive_rarer(self, message: Event) -> None:
         beliefs = self.beliefs
-        if isinstance(message, SignalAspectImprovedOfNextSignal):
+        if type(message) is SignalAspectImprovedOfNextSignal:
             beliefs.lookout.improve(message.signals)
-        elif isinstance(message, SpeedSignPassageFrontTrain):
+        elif type(message) is SpeedSignPassageFrontTrain:
             beliefs.limits.read(message.signs, beliefs.lookout.positions())
-        elif isinstance(message, DepartureAllowed):
+        elif type(message) is DepartureAllowed:
             beliefs.may_depart = True
-        elif isinstance(message, AtpImproved):
+        elif type(message) is AtpImproved:
             beliefs.lookout.improve_atp(message.speed)
-        elif isinstance(message, SwitchPassageFrontTrain):
+        elif type(message) is SwitchPassageFrontTrain:
             beliefs.lookout.pass_switch(message.switch.position)
-        elif isinstance(message, SpeedAdvice):
+        elif type(message) is SpeedAdvice:
             beliefs.advice = math.inf if message.speed is None else message.speed
-        elif isinstance(message, TrainCameToRest):
+        elif type(message) is TrainCameToRest:
             if beliefs.mode == TRACTION:
                 self._pilot.traction.open_fully()
             beliefs.mode, beliefs.speed, beliefs.request = UNSURE, 0.0, math.inf

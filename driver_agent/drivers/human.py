@@ -114,7 +114,7 @@ class Human(Pilot):
         for_platform = self._platform is not None and self._platform.begun
         if beliefs.mode == BRAKE and not for_platform:
             if self._release is None:
-                self._release = Release(beliefs, self._mind.draws.draw("brake_release_s"))
+                self._release = Release(beliefs, self._mind.anticipated("brake_release_s"))
         elif self._free_track is not None:
             self._free_track.released(beliefs)
 
@@ -131,4 +131,4 @@ class Human(Pilot):
     def reaction_at_rest(self, beliefs: Beliefs) -> float:
         """A signal that clears takes a waiting driver as long to act on as a braking one."""
         waited_for_signal = beliefs.improved_at == beliefs.time and beliefs.time > beliefs.departed
-        return max(self._mind.draws.draw("brake_release_s"), 0.0) if waited_for_signal else 0.0
+        return self._mind.anticipated("brake_release_s") if waited_for_signal else 0.0

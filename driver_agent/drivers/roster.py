@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Final
 
 from driver_agent.beliefs.base import Beliefs
-from driver_agent.draws import Draws
+from driver_agent.draws import Draws, Law
 from driver_agent.drivers.baselines import FlatOut, Paced
 from driver_agent.drivers.driver import Driver
 from driver_agent.drivers.human import Human
@@ -31,12 +31,14 @@ class Roster:
         self._seed = seed
         self._settings = settings
         self._trees = Trees(model)
+        self._laws = {name: Law(each) for name, each in model.distributions.items()}
+        self._constants = {name: float(each.value) for name, each in model.constants.items()}
         self._styles = self._share_out({**STYLES, **styles})
 
     def _share_out(self, styles: dict[str, Style]) -> list[tuple[float, str, Style]]:
-        constants, settings = self._model.constants, self._settings
+        settings = self._settings
         shares = settings.style_shares or {
-            name: constants[f"share_{name}"].value for name in STYLES
+            name: self._constants[f"share_{name}"] for name in STYLES
         }
         total = float(sum(shares.values()))
         if total <= 0.0:
@@ -57,12 +59,12 @@ class Roster:
     def draws_for(self, train: Train) -> Draws:
         stream = f"{self._seed}/{train.replication}/"
         person = stream + (train.driver or train.name) if self._kind == "agent" else None
-        return Draws(self._model, stream + train.name, person)
+        return Draws(self._laws, stream + train.name, person)
 
     def driver_for(
         self, train: Train, placed: PlaceTrainInModel, host: ScenarioSettings, draws: Draws
     ) -> Driver:
-        sight = self._model.constants["signal_sight_m" if host.good_sight else "poor_sight_m"].value
+        sight = self._constants["signal_sight_m" if host.good_sight else "poor_sight_m"]
         # A driver who waits at a red must be able to see it.
         sight = max(sight, host.red_margin + 50.0)
         beliefs = Beliefs(train, placed, host, self._settings, sight)
@@ -73,5 +75,13 @@ class Roster:
             return FlatOut(beliefs)
         if self._kind == "paced":
             return Paced(beliefs, draws)
-        mind = Mind(self._model, self._trees, self._settings, draws, self._kind == "agent")
+        mind = Mind(
+            self._model,
+            self._constants,
+            self._trees,
+            self._settings,
+            draws,
+            self._kind == "agent",
+            train.kind,
+        )
         return Human(mind, self._styles)

@@ -12,6 +12,7 @@ from driver_agent.safety import OVERSPEED
 from driver_agent.styles import COAST_FLOOR, Pace, Run, Style
 
 _HELD_BACK: Final = 0.75  # of the new top speed; a slower train accelerates even if it was coasting
+_PATIENCE: Final = 20.0  # seconds for which a tree can put off the traction that a style wants
 _SLOWEST: Final = 1.0  # m/s; no style can bring a train to a stand
 
 
@@ -27,6 +28,7 @@ class FreeTrack:
         self._glide = Glide()
         self._glide.regaining = True
         self._rise: Deliberation | None = None
+        self._risen_at = 0.0
         self._punctuality = Punctuality(beliefs, mind) if mind.foresight else None
         self._pace_share = min(mind.draws.draw("pace_share"), 1.1) if mind.foresight else 1.0
 
@@ -54,12 +56,12 @@ class FreeTrack:
         mind, run = self._mind, self._run
         if beliefs.slopes.needs_momentum:
             return Pace(run.top)
-        own_way = mind.settings.style_shares is None and beliefs.advice == math.inf
+        own_way = not mind.styles_are_chosen and beliefs.advice == math.inf
         if self._punctuality is not None and own_way:
             timed = self._punctuality.pace(beliefs, run)
             if timed is not None:
                 return timed
-        late = mind.settings.maintain_max and beliefs.journey.delay > mind.constant("late_s")
+        late = beliefs.journey.delay > mind.late
         return Pace(run.top) if late and beliefs.advice == math.inf else self._style(run)
 
     def _meet_new_limit(self, beliefs: Beliefs) -> None:
@@ -89,13 +91,17 @@ class FreeTrack:
         if self._punctuality is not None:
             self._punctuality.reconsider()
         if beliefs.mode != TRACTION:
-            self._rise = Deliberation(self._mind.trees, "higher_speed")
+            self._rise, self._risen_at = (
+                Deliberation(self._mind.trees, "higher_speed"),
+                beliefs.time,
+            )
 
     def _consider_rise(self, beliefs: Beliefs, plan: Plan, rise: Deliberation) -> None:
         """The style has decided whether to act; the tree decides how."""
         speed = beliefs.speed
         floor = min(COAST_FLOOR * self._run.top, 0.8 * speed)
         acts = plan.floor == 0.0 and speed < plan.cap - SAME_SPEED and speed > 3.0 * _SLOWEST
+        acts = acts and beliefs.time < self._risen_at + _PATIENCE
         if not acts or rise.chooses("traction", beliefs, plan, beliefs.stop - beliefs.position):
             self._rise = None
         else:

@@ -5,6 +5,7 @@ from typing import Final
 
 from driver_agent.beliefs.base import BRAKE, Beliefs
 from driver_agent.draws import Draws
+from driver_agent.messages import TrainKind
 from driver_agent.model import Model
 from driver_agent.plan import SAME_SPEED, Plan, is_due
 from driver_agent.settings import Settings
@@ -19,16 +20,32 @@ class Mind:
     """`foresight` turns the thesis's driver into `agent`."""
 
     def __init__(
-        self, model: Model, trees: Trees, settings: Settings, draws: Draws, foresight: bool
+        self,
+        model: Model,
+        constants: dict[str, float],
+        trees: Trees,
+        settings: Settings,
+        draws: Draws,
+        foresight: bool,
+        kind: TrainKind,
     ) -> None:
         self.model = model
+        self._constants = constants
+        self.styles_are_chosen = settings.style_shares is not None
+        self.late = constants["late_s"] if settings.maintain_max else math.inf
         self.trees = trees
         self.settings = settings
         self.draws = draws
         self.foresight = foresight
+        self.briskness = constants[f"{kind}_briskness"] if foresight else 1.0
+        self._anticipation = constants[f"{kind}_anticipation"] if foresight else 1.0
+
+    def anticipated(self, name: str) -> float:
+        """Draw a number of seconds that is longer on a freight train and shorter on a sprinter."""
+        return self._anticipation * max(self.draws.draw(name), 0.0)
 
     def constant(self, name: str) -> float:
-        return self.model.constants[name].value
+        return self._constants[name]
 
 
 class Glide:

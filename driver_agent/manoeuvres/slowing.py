@@ -5,7 +5,7 @@ from typing import Final
 
 from driver_agent.beliefs.base import Beliefs
 from driver_agent.beliefs.restriction import Restriction
-from driver_agent.manoeuvres.mind import CHANGEOVER, GENTLEST, Deliberation, Glide, Mind, brake_at
+from driver_agent.manoeuvres.mind import CHANGEOVER, GENTLEST, Deliberation, Mind, brake_at
 from driver_agent.plan import SAME_SPEED, Plan, is_due
 from driver_agent.railway import KMH, atp_code, braking_distance, deceleration_over
 from driver_agent.safety import OVERSPEED, atp_demand
@@ -38,7 +38,7 @@ class Slowing:
         if mind.foresight:
             habit = mind.draws.draw("limit_braking_ms2")
             self._habit = max(min(habit, beliefs.stock.service_deceleration), GENTLEST)
-            self._notice += max(mind.draws.draw("coast_ahead_s"), 0.0)
+            self._notice += mind.anticipated("coast_ahead_s")
         self._rate = 0.0
 
     @property
@@ -64,7 +64,7 @@ class Slowing:
         if is_due(self._notice_gap(beliefs), speed):
             self._stage = _NEAR
             if speed > self._end_speed + SAME_SPEED:
-                self._deliberation.notice(beliefs, distance)
+                self._deliberation.notice(beliefs, self._to_announcer(beliefs))
         elif self._by_curve and speed <= self._end_speed + _USEFUL_GAIN / 2:
             faster = self._end_speed + _USEFUL_GAIN
             there_and_back = 2.0 * braking_distance(faster, self._end_speed, self._habit)
@@ -74,12 +74,16 @@ class Slowing:
     def _await_onset(self, beliefs: Beliefs, plan: Plan) -> None:
         speed, distance = beliefs.speed, self.restriction.position - beliefs.position
         due = is_due(self._onset_gap(beliefs), speed)
-        if due and self._deliberation.chooses("brake", beliefs, plan, distance):
+        if due and self._deliberation.chooses("brake", beliefs, plan, self._to_announcer(beliefs)):
             self._stage = _BRAKING
             least = deceleration_over(distance - _JUST_BEFORE, speed, self._end_speed)
             self._rate = GENTLEST if self._yellow else max(least, GENTLEST)
         elif self._deliberation.coasting:
             plan.coast_down_to(self._end_speed, "lower_speed: coast to the onset")
+
+    def _to_announcer(self, beliefs: Beliefs) -> float:
+        """The distance that a tree is told (appendix 1); negative once the announcer is passed."""
+        return min(self.restriction.announced, self.restriction.position) - beliefs.position
 
     def _atp_demand(self, beliefs: Beliefs) -> float:
         if self.restriction.by_signal and self._atp_will_demand(beliefs):

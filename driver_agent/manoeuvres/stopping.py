@@ -185,10 +185,10 @@ class PlatformStop(Stopping):
 
     def __init__(self, mind: Mind) -> None:
         super().__init__(mind, "planned_stop", "stop")
-        self._due = mind.draws.draw("stop_onset_due_s") if mind.foresight else math.nan
+        self._due = mind.anticipated("stop_onset_due_s") if mind.foresight else math.nan
         self._notice = CHANGEOVER
         if mind.foresight:
-            self._notice += max(mind.draws.draw("coast_ahead_s"), 0.0)
+            self._notice += mind.anticipated("coast_ahead_s")
         self._scout = math.inf
 
     def _scout_gap(self, beliefs: Beliefs) -> float:

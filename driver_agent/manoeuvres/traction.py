@@ -74,7 +74,7 @@ def draw_steps(mind: Mind) -> list[tuple[float, float]]:
     if mind.foresight:
         fullest = min(max(draws.draw("traction_share"), 0.2), 1.0)
     start = "brisk_start_percent" if mind.foresight else "traction_start_percent"
-    lever, band_end = mind.constant(start) / 100.0, 0.0
+    lever, band_end = mind.briskness * mind.constant(start) / 100.0, 0.0
     steps: list[tuple[float, float]] = []
     while True:
         lever += max(draws.draw(f"{version}traction_rise_percent"), 2.0) / 100.0

@@ -30,7 +30,7 @@ class Mark:
 
 
 def marks_of(layout: Layout, train: PlannedTrain) -> list[Mark]:
-    """By the position of the head, ending with one at infinity. They suit the train's whole series."""
+    """By the position of the head, ending with one at infinity. They suit a whole series."""
     profile, length = layout.profile, train.vehicle.length
     window = layout.rules.stop_window_m
     places = {

@@ -40,7 +40,7 @@ class _Dispatcher:
         self._replication = replication
         self._layout = layout = replication.layout
         self._delays = [draw_delays(train, seed, replication.number) for train in layout.trains]
-        # What the timetable fixes stays out of the busy queue, which is then only a few trains long.
+        # What the timetable fixes stays out of the busy queue, which is then a few trains long.
         self._agenda = [(until, _HOLD_ENDS, signal) for signal, until in layout.holds.items()]
         for number, train in enumerate(layout.trains):
             due = (train.calls[0].departure or 0.0) + self._delays[number][0]
@@ -121,15 +121,6 @@ class _Dispatcher:
         self._schedule(train, number)
 
     def _close(self) -> Outcome:
-        outcome = self._replication.outcome
         for train in self._running.values():
             train.give_up()
-        kept_out = sum(len(waiting) for waiting in self._outside.values())
-        if kept_out:
-            outcome.counters.deadlocked += kept_out
-            outcome.faults.append(
-                f"replication {self._replication.number}: {kept_out} trains could never enter"
-            )
-        outcome.counters.trains = len(self._layout.trains)
-        outcome.counters.messages = self._replication.messages + 1
-        return outcome
+        return self._replication.close(sum(len(waiting) for waiting in self._outside.values()))

@@ -95,7 +95,7 @@ class Motion:
         return 0.0
 
     def plan(self, acceleration: float, position: float, time: float, ceiling: float) -> None:
-        """Plan a piece that starts with `acceleration`, and ends by `position`, `time` or `ceiling`."""
+        """Plan a piece that starts with `acceleration` and ends by one of the three bounds."""
         speed = goal = self.speed
         if abs(acceleration) < _BALANCED:
             acceleration = 0.0

@@ -32,3 +32,13 @@ class Replication:
         self.freed = True
         if follower is not None:
             self.helped.append(follower)
+
+    def close(self, kept_out: int) -> Outcome:
+        """`kept_out` trains still wait outside the line."""
+        outcome = self.outcome
+        if kept_out:
+            outcome.counters.deadlocked += kept_out
+            outcome.faults.append(f"replication {self.number}: {kept_out} trains could never enter")
+        outcome.counters.trains = len(self.layout.trains)
+        outcome.counters.messages = self.messages + 1  # the settings belong to no train
+        return outcome

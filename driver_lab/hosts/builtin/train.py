@@ -113,9 +113,7 @@ class RunningTrain:
 
     def _carry_on(self) -> None:
         motion = self._motion
-        while self._marks[self._mark].position <= motion.position and self._stage != _GONE:
-            self._mark += 1
-            self._pass(self._marks[self._mark - 1])
+        self._pass_marks()
         if self._stage < _ALLOWED and motion.time >= self._ready_at:
             self._end_dwell()
         if self._stage == _GONE:
@@ -127,6 +125,11 @@ class RunningTrain:
             self._take_off("is in an endless loop of messages")
             return
         self._plan_piece()
+
+    def _pass_marks(self) -> None:
+        while self._marks[self._mark].position <= self._motion.position and self._stage != _GONE:
+            self._mark += 1
+            self._pass(self._marks[self._mark - 1])
 
     def _plan_piece(self) -> None:
         motion, cab, atp = self._motion, self._cab, self._atp
