@@ -13,10 +13,10 @@ import pandas as pd
 
 from driver_agent.errors import InputError
 from fitting.tables.grid import split_grid
-from fitting.tables.numbers import decimal_marks, is_missing, parse_number, reads_two_ways
+from fitting.tables.numbers import Floats, decimal_marks, is_missing, parse_number, reads_two_ways
 from fitting.tables.spreadsheets import unguard
 from fitting.tables.text import read_text
-from fitting.tables.times import Floats, Times, parse_times, times_from_numbers, zone_offsets
+from fitting.tables.times import Times, parse_times, times_from_numbers, zone_offsets
 
 
 def column_key(name: str) -> str:
@@ -54,9 +54,14 @@ class Table:
     def require(self, *names: str) -> str:
         column = self.find(*names)
         if column is None:
-            found = ", ".join(repr(name[:30]) for name in self.columns[:20])
-            raise InputError(f"{self.path}: it has no column {names[0]!r}; its columns are {found}")
+            raise InputError(
+                f"{self.path}: it has no column {names[0]!r}; its columns are {self.column_list()}"
+            )
         return column
+
+    def column_list(self) -> str:
+        """For messages."""
+        return ", ".join(repr(name[:30]) for name in self.columns[:20])
 
     def fault(self, row: int, column: str, cause: str) -> InputError:
         """An error about a cell. Rows count from 0; `cause` follows the cell's text."""

@@ -9,26 +9,20 @@ from dataclasses import dataclass
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
-from numpy.typing import NDArray
 
 from driver_agent.errors import InputError
+from fitting.tables.numbers import Floats
 
 DAY = 86_400.0
-
-Floats = NDArray[np.float64]
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _SPREADSHEET_EPOCH = 25_569  # the day number of 1970-01-01
 _LAST_TIME = 7.3e9  # in the year 2201
+_MONTH_NAMES = "jan feb mar/mär/maa/mrt/mrz apr may/mai/mei jun jul aug sep oct/okt nov dec/dez"
 _MONTHS = {
     name: number
-    for number, names in enumerate(
-        "jan,feb,mar mär maa mrt mrz,apr,may mai mei,jun,jul,aug,sep,oct okt,nov,dec dez".split(
-            ","
-        ),
-        1,
-    )
-    for name in names.split()
+    for number, names in enumerate(_MONTH_NAMES.split(), 1)
+    for name in names.split("/")
 }
 _ZONE_HOURS = {
     **dict.fromkeys(("z", "utc", "gmt"), 0),

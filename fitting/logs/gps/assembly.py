@@ -1,0 +1,111 @@
+"""Puts rides together from a leg and its stops."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import uniform_filter1d
+
+from fitting.earth import Floats, extended, to_degrees
+from fitting.logs.gps.legs import Leg
+from fitting.logs.gps.options import GpsOptions
+from fitting.logs.gps.smoothing import Measured, smooth
+from fitting.logs.gps.stops import REST_SPEED, Crossing, Halt, halts_of
+from fitting.rides import Stop
+
+ADDED = -1  # the row of a fix that the log does not hold: an arrival or a departure
+
+_LEAST_RIDE = 250.0  # m
+
+
+def rides_of(leg: Leg, options: GpsOptions) -> Iterator[tuple[pd.DataFrame, tuple[Stop, ...]]]:
+    """A ride ends where a stop cannot be timed. Its fixes are indexed by their row in the log."""
+    moves: list[tuple[Halt, Halt, pd.DataFrame]] = []
+    for before, after in pairwise(halts_of(leg)):
+        move = _move(leg, before.departure, after.arrival, options.neighbours)
+        if move is not None:
+            moves.append((before, after, move))
+        if moves and (move is None or not (after.arrival.seen and after.departure.seen)):
+            fixes, stops = _join(leg, moves)
+            if fixes["distance_m"].iloc[-1] >= _LEAST_RIDE:
+                yield fixes, stops
+            moves = []
+
+
+def _move(leg: Leg, start: Crossing, end: Crossing, neighbours: int) -> pd.DataFrame | None:
+    """From a departure to the next arrival, smoothed on its own so that its ends stay sharp."""
+    rows = slice(*np.searchsorted(leg.time, [start.time + 0.2, end.time - 0.2]))
+    if rows.stop - rows.start < 2 - (start.seen and end.seen):
+        return None
+
+    def framed(values: Floats, first: float, last: float) -> Floats:
+        return np.concatenate([[first] * start.seen, values[rows], [last] * end.seen])
+
+    time = framed(leg.time, start.time, end.time)
+    motion = smooth(
+        time,
+        Measured(
+            framed(leg.distance.value, start.distance, end.distance),
+            framed(leg.distance.error, *np.interp(time[[0, -1]], leg.time, leg.distance.error)),
+        ),
+        Measured(
+            framed(leg.speed.value, REST_SPEED, REST_SPEED), framed(leg.speed.error, 0.01, 0.01)
+        ),
+    )
+    log_rows = framed(leg.rows, ADDED, ADDED).astype(int)
+    speed = np.where(log_rows == ADDED, REST_SPEED, np.maximum(motion.velocity, 0.0))
+    columns = {
+        "time_s": time,
+        "distance_m": np.maximum.accumulate(motion.position),
+        "speed_ms": speed,
+        "acceleration_ms2": uniform_filter1d(np.gradient(speed, time), int(neighbours) + 1),
+        "red_m": framed(leg.red_m, np.nan, np.nan),
+    }
+    return pd.DataFrame(columns, index=log_rows)
+
+
+def _standing(leg: Leg, since: float, until: float, distance: float) -> pd.DataFrame:
+    rows = slice(np.searchsorted(leg.time, since, "right"), np.searchsorted(leg.time, until))
+    columns = {"time_s": leg.time[rows], "distance_m": distance, "speed_ms": 0.0}
+    return pd.DataFrame(
+        {**columns, "acceleration_ms2": 0.0, "red_m": leg.red_m[rows]}, index=leg.rows[rows]
+    )
+
+
+def _join(
+    leg: Leg, moves: list[tuple[Halt, Halt, pd.DataFrame]]
+) -> tuple[pd.DataFrame, tuple[Stop, ...]]:
+    parts: list[pd.DataFrame] = []
+    stops: list[tuple[float, float, float]] = []
+    origin = moves[0][0].departure
+    if origin.seen:
+        stops.append((origin.time, origin.time, 0.0))
+    reached, start = 0.0, moves[0][2]["distance_m"].iloc[0]
+    for index, (_, after, move) in enumerate(moves):
+        rolled = REST_SPEED**2 / (2 * 0.5) if stops else 0.0  # below 1 m/s, at a usual rate
+        first = move["distance_m"].iloc[0]
+        start = min(start, first - rolled - reached)  # noise at a stop must not turn it back
+        parts.append(move.assign(distance_m=move["distance_m"] - start))
+        reached = parts[-1]["distance_m"].iloc[-1] + 1.0
+        if after.arrival.seen:
+            leaves = after.departure if index + 1 < len(moves) else after.arrival
+            stops.append((after.arrival.time, leaves.time, reached))
+            parts.append(_standing(leg, after.arrival.time, leaves.time, reached))
+    fixes = pd.concat([part for part in parts if len(part)])
+    fixes["latitude"], fixes["longitude"] = to_degrees(_places(leg, fixes))
+    where = [fixes.iloc[np.searchsorted(fixes["time_s"], arrival)] for arrival, _, _ in stops]
+    return fixes, tuple(
+        Stop(arrival, departure, float(distance), float(fix["latitude"]), float(fix["longitude"]))
+        for (arrival, departure, distance), fix in zip(stops, where, strict=True)
+    )
+
+
+def _places(leg: Leg, fixes: pd.DataFrame) -> Floats:
+    """The smoothed positions. Added fixes lie between the others, or straight on beyond them."""
+    distance = fixes["distance_m"].to_numpy()
+    logged = (fixes.index != ADDED) & (fixes["speed_ms"].to_numpy() > 0)
+    logged = logged if logged.any() else fixes.index != ADDED
+    along = distance[logged]
+    points = leg.points[np.searchsorted(leg.time, fixes["time_s"].to_numpy()[logged])]
+    return extended(distance, along, points)

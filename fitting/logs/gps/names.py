@@ -1,0 +1,28 @@
+"""The English, Dutch and German names by which columns are known, the likeliest first."""
+
+_NAMES = {
+    "time": """timestamp datetime date_time time_utc utc_time time_s time_ms epoch unix_time ts
+        timestamp_ms timestamp_utc time gps_time utc tijdstip tijdstempel datum_tijd tijd
+        zeitstempel datum_uhrzeit datum_zeit zeitpunkt uhrzeit zeit local_time location_time
+        fmt_time recorded_at seconds t""",
+    "date": "date datum utc_date gps_date local_date day dag tag",
+    "latitude": """latitude lat breedtegraad breedte breitengrad breite geografische_breite
+        geographische_breite latitude_deg lat_deg gps_latitude gps_lat location_latitude""",
+    "longitude": """longitude lon lng long lengtegraad lengte längengrad laengengrad länge laenge
+        geografische_länge geographische_länge longitude_deg lon_deg gps_longitude gps_lon
+        location_longitude""",
+    "speed": """speed speed_ms speed_mps speed_kmh speed_kph speed_mph speed_knots velocity snelheid
+        snelheid_kmh snelheid_kmu geschwindigkeit geschwindigkeit_kmh gps_speed ground_speed
+        sensed_speed location_speed spd sog tempo v""",
+    "satellites": """satellites sats sat num_sats num_satellites nsat satellites_used satellieten
+        aantal_satellieten satelliten anzahl_satelliten""",
+    "accuracy": """accuracy accuracy_m horizontal_accuracy hacc nauwkeurigheid genauigkeit""",
+    "ride": """ride ride_id trip trip_id rit ritnummer rit_id fahrt fahrtnummer fahrt_id""",
+    "train": """train train_number train_id train_no trein treinnummer treinnr zug zugnummer zugnr""",
+    "driver": """driver driver_id driver_name machinist bestuurder lokführer lokfuehrer
+        triebfahrzeugführer triebfahrzeugfuehrer fahrer""",
+    "red": """red_m distance_to_red distance_to_red_m distance_to_next_red red_distance next_red
+        afstand_tot_rood afstand_rood abstand_rot abstand_zu_rot entfernung_rot""",
+}
+
+COLUMN_NAMES = {role: tuple(names.split()) for role, names in _NAMES.items()}

@@ -1,0 +1,168 @@
+"""Reads many logs, and accounts for every fix in them."""
+
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from driver_agent.errors import InputError
+from fitting.logs.files import Paths, find_logs, head_of, is_matrics, log_stem
+from fitting.logs.gps.assembly import ADDED, rides_of
+from fitting.logs.gps.delimited import read_delimited
+from fitting.logs.gps.gpx import read_gpx
+from fitting.logs.gps.legs import legs_of
+from fitting.logs.gps.nmea import SENTENCE, read_nmea
+from fitting.logs.gps.options import GpsOptions
+from fitting.logs.gps.raw import Cause, RawLog, Tally
+from fitting.logs.gps.screening import screen
+from fitting.parallel import Progress, each
+from fitting.rides import Ride
+
+_COLUMNS = "time_s distance_m speed_ms acceleration_ms2 latitude longitude red_m".split()
+
+
+@dataclass(frozen=True)
+class LogAccount:
+    """What became of one file: every fix read is kept, or dropped for one cause."""
+
+    log: str
+    format: str
+    fixes_read: int
+    fixes_kept: int
+    dropped: dict[str, int]
+    rides: int
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`skipped` has a message for each file that gave no ride, naming it and the reason."""
+
+    rides: list[Ride]
+    logs: list[LogAccount]
+    skipped: list[str]
+
+
+def read_rides(
+    paths: Paths,
+    *,
+    options: GpsOptions | None = None,
+    strict: bool = False,
+    jobs: int = 1,
+    progress: Progress | None = None,
+) -> Reading:
+    """The rides in GPS files and folders of them. MATRICS logs among them are passed over.
+
+    A file without a ride is skipped, unless `strict` is set or no other has one.
+    """
+    found = find_logs(paths)
+    files = [path for path in found if not is_matrics(path)]
+    if not files:
+        raise InputError(f"{found[0]}: it is a MATRICS log, and this needs GPS logs")
+    work = partial(_read_or_refuse, options=options or GpsOptions())
+    named = list(zip(files, _short_names(files), strict=True))
+    reading = Reading([], [], [])
+    known: dict[tuple[float, ...], str] = {}
+    results = list(each(work, named, label="Reading GPS logs", jobs=jobs, progress=progress))
+    for path, result in zip(files, results, strict=True):
+        if isinstance(result, InputError):
+            if strict:
+                raise result
+            reading.skipped.append(str(result))
+        elif (twin := known.setdefault(_fingerprint(result[0]), str(path))) != str(path):
+            # A copy would count twice, and be scored against itself in a cross-validation.
+            reading.skipped.append(f"{path}: it holds the same rides as {twin}")
+        else:
+            reading.rides.extend(result[0])
+            reading.logs.append(result[1])
+    if not reading.rides:
+        others = f" (nor does any other of the {len(files)} files give a ride)" * (len(files) > 1)
+        raise InputError(reading.skipped[0] + others)
+    return reading
+
+
+def _fingerprint(rides: list[Ride]) -> tuple[float, ...]:
+    ends = (ride.fixes.iloc[[0, -1]][["time_s", "latitude", "longitude"]] for ride in rides)
+    return tuple(value for end in ends for value in end.round(6).to_numpy().ravel().tolist())
+
+
+def _short_names(files: Sequence[Path]) -> list[str]:
+    """The stem, or where two files share one, as much of the path as tells them apart."""
+    stems = [log_stem(path) for path in files]
+    uses = Counter(stems)
+    common = os.path.commonpath([path.absolute().parent for path in files])
+    return [
+        stem
+        if uses[stem] == 1
+        else path.absolute().relative_to(common).as_posix().encode(errors="replace").decode()
+        for path, stem in zip(files, stems, strict=True)
+    ]
+
+
+def _read_or_refuse(
+    file: tuple[Path, str], options: GpsOptions
+) -> tuple[list[Ride], LogAccount] | InputError:
+    try:
+        return _read(*file, options)
+    except InputError as error:
+        return error
+
+
+def _read(path: Path, log: str, options: GpsOptions) -> tuple[list[Ride], LogAccount]:
+    tally = Tally()
+    raw = _parse(path, options, tally)
+    read = len(raw.fixes) + tally.dropped.total()
+    rides = _numbered(list(_rides(raw, log, options, tally)))
+    dropped = {cause.value: tally.dropped[cause] for cause in Cause if cause in tally.dropped}
+    if not rides:
+        causes = ", ".join(f"{cause}: {count}" for cause, count in dropped.items())
+        raise InputError(f"{path}: no train ride shows in its {read} fixes ({causes})")
+    kept = read - tally.dropped.total()
+    return rides, LogAccount(log, raw.format, read, kept, dropped, len(rides), tuple(tally.notes))
+
+
+def _parse(path: Path, options: GpsOptions, tally: Tally) -> RawLog:
+    """By what the file holds, whatever it is called."""
+    head = head_of(path)
+    if head.startswith("<"):
+        return read_gpx(path, options, tally)
+    if SENTENCE.search(head):
+        return read_nmea(path, tally)
+    return read_delimited(path, options, tally)
+
+
+def _rides(raw: RawLog, log: str, options: GpsOptions, tally: Tally) -> Iterator[Ride]:
+    for (label, driver), fixes in raw.fixes.groupby(["ride", "driver"], sort=False):
+        dropped_before = tally.dropped.total()
+        kept: set[int] = set()
+        slow: set[int] = set()
+        tracks = screen(fixes, options, tally, zoned=raw.zoned)
+        for leg in (leg for track in tracks for leg in legs_of(track, tally)):
+            for frame, stops in rides_of(leg, options):
+                fast = (frame["speed_ms"] >= options.min_speed_ms) | (frame.index == ADDED)
+                if fast.sum() >= 2:
+                    kept.update(frame.index[fast])
+                    slow.update(frame.index[~fast])
+                    yield Ride(label or log, log, driver or None, _tidy(frame[fast]), stops)
+        tally.count(Cause.SLOW, len(slow - kept))
+        accounted = tally.dropped.total() - dropped_before + len(kept - {ADDED})
+        tally.count(Cause.OFF_TRAIN, len(fixes) - accounted)
+
+
+def _tidy(fixes: pd.DataFrame) -> pd.DataFrame:
+    return fixes[_COLUMNS].reset_index(drop=True)
+
+
+def _numbered(rides: list[Ride]) -> list[Ride]:
+    """Rides of one name in one log become "name #1", "name #2" and so on."""
+    uses = Counter(ride.name for ride in rides)
+    seen: Counter[str] = Counter()
+    for index, ride in enumerate(rides):
+        seen[ride.name] += 1
+        if uses[ride.name] > 1:
+            rides[index] = replace(ride, name=f"{ride.name} #{seen[ride.name]}")
+    return rides
