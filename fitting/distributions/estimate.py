@@ -17,6 +17,7 @@ from fitting.distributions.sample import Flags, Floats, Labels, Sample, folds_of
 
 _STRAY = 4.0  # interquartile ranges beyond a quartile
 _FOLDS = 4
+_FEWEST_BOUNDS = 10  # these can stand in for values
 _ENOUGH_TO_CHOOSE = 40  # values, before another family is tried
 _WORTH_A_CHANGE = 0.01  # in log-likelihood per value
 _MOST_PERSONAL = 0.9
@@ -76,7 +77,7 @@ def fit_sample(
     sample: Sample, prior: Distribution, method: Method = "likelihood"
 ) -> DistributionFit:
     sample, strays = _without_strays(sample, prior)
-    if fallback := _fallback(sample.seen):
+    if fallback := _fallback(sample):
         return DistributionFit(prior, prior, method, sample, sample.seen, fallback)
     frame, remarks = _widened(prior, sample.seen)
     family = _best_family(sample, prior, frame)
@@ -103,7 +104,10 @@ def fit_sample(
     return DistributionFit(fitted, prior, method, sample, values, None, tuple(remarks))
 
 
-def _fallback(seen: Floats) -> str | None:
+def _fallback(sample: Sample) -> str | None:
+    seen = sample.seen
+    if len(seen) < 2 and len(sample) >= _FEWEST_BOUNDS:
+        return None
     if len(seen) < 2:
         return "one value only" if len(seen) else "no values"
     if np.ptp(seen) <= 1e-9 * np.abs(seen).max():
@@ -144,6 +148,8 @@ def _without_strays(sample: Sample, prior: Distribution) -> tuple[Sample, int]:
 
 def _widened(prior: Distribution, seen: Floats) -> tuple[Distribution, list[str]]:
     """The prior's shift and bounds, moved as far as it takes to admit every value."""
+    if not len(seen):
+        return prior, []
     frame, remarks = prior, []
     x, spread = curves.to_x(prior, seen), float(seen.std())
     if prior.family in POSITIVE and x.min() < -NEAR_ZERO * abs(x.mean()):
