@@ -64,7 +64,7 @@ def colours(names: Sequence[str]) -> dict[str, str]:
 
 
 def label(text: object, most: int = 40) -> str:
-    """A user's text on one line. A long one loses its middle, since names often differ at the end."""
+    """A user's text on one line. A long one loses its middle, as names differ at the end."""
     line = " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(text)).split())
     if len(line) <= most:
         return line

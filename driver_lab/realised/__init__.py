@@ -1,0 +1,5 @@
+"""Driving times from the tables in which railways record them, and from GPS logs."""
+
+from driver_lab.realised.reading import Realised, Source, read_realised
+
+__all__ = ["Realised", "Source", "read_realised"]

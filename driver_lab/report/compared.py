@@ -1,0 +1,163 @@
+"""The report of a comparison."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import PurePath
+from typing import Any
+
+from driver_lab.comparison import Comparison, wording
+from driver_lab.comparison.matching import SECTION, Section, section_name, sections_of
+from driver_lab.comparison.section import LANDMARKS
+from driver_lab.comparison.wording import Table, counted
+from driver_lab.replicate import Simulation
+from driver_lab.report import gallery
+from driver_lab.report.page import number, percent, render
+from driver_lab.report.style import colours
+from fitting.parallel import Progress
+from fitting.rides import Run
+
+_MOST_ROUTES = 4
+_TITLES = {
+    "mae_s": "Miss of the median",
+    "bias_s": "Bias",
+    "crps_s": "CRPS",
+    "coverage": "In band",
+    "p5": "E at 5%",
+    "p50": "E at 50%",
+    "p95": "E at 95%",
+    "mode": "E at the mode",
+    "wasserstein_s": "Wasserstein",
+    "ks": "KS",
+}
+
+
+def comparison_report(
+    comparison: Comparison,
+    *,
+    real_runs: Sequence[Run] = (),
+    simulations: Mapping[str, Sequence[Simulation]] | None = None,
+    title: str = "Simulated and observed driving times",
+    facts: Mapping[str, object] | None = None,
+    cautions: Sequence[str] = (),
+    progress: Progress | None = None,
+) -> str:
+    """One HTML page that needs no other file.
+
+    `simulations`, by driver and with trajectories, add the diagrams, and `real_runs` the real
+    speeds. `facts` and `cautions` join those under the finding; a fact replaces one of its name.
+    """
+    given = simulations or {}
+    runs = {name: given.get(name, ()) for name in comparison.simulated}
+    times = gallery.Times(comparison.simulated, comparison.observed)
+    lead = next((name for name, own in runs.items() if own), "")
+    routes = _routes(runs.get(lead, ()))
+    stairways = (gallery.stairway(route, lead) for route in routes)
+    return render(
+        "comparison.html",
+        title=title,
+        finding=wording.finding(comparison),
+        explanation=wording.explanation(comparison),
+        cautions=[*cautions, *gallery.fault_cautions(runs), *wording.cautions(comparison)],
+        facts={**_facts(comparison, runs), **(facts or {})},
+        scores=wording.score_table(comparison),
+        colours=colours(list(runs)),
+        sections=len(times.sections),
+        violins=times.cards(_captions(comparison), progress),
+        speeds=gallery.speed_cards(times.drawn(), runs, real_runs, progress),
+        real=bool(real_runs),
+        paths=[gallery.time_distance_card(route, lead) for route in routes],
+        stairways=[each for each in stairways if each],
+        comparison=comparison,
+        **_tables(comparison),
+    )
+
+
+def _facts(comparison: Comparison, runs: Mapping[str, Sequence[Simulation]]) -> dict[str, str]:
+    return {
+        "Observed": PurePath(comparison.source).name,
+        "Rides": f"{len(comparison.observed):,} on {counted(comparison.journeys, 'journey')}",
+        **({"Folds": str(comparison.folds)} if comparison.folds > 1 else {}),
+        **gallery.simulation_facts([each for own in runs.values() for each in own]),
+    }
+
+
+def _routes(simulations: Sequence[Simulation]) -> list[Simulation]:
+    """The longest first, passing over any that mostly repeats those, as another fold's does."""
+    drawn: list[Simulation] = []
+    seen: set[Section] = set()
+    routes = [(set(sections_of(each.driving_times)), each) for each in simulations]
+    for sections, simulation in sorted(routes, key=lambda route: -len(route[0])):
+        if simulation.trajectories and 2 * len(sections - seen) > len(sections):
+            drawn.append(simulation)
+            seen |= sections
+    return drawn[:_MOST_ROUTES]
+
+
+def _captions(comparison: Comparison) -> dict[Section, str]:
+    return {
+        (row["from"], row["to"]): counted(row["rides"], "observed ride")
+        + (", too few for the tails" if row["too_few"] else "")
+        for row in comparison.sections.drop_duplicates(SECTION).to_dict("records")
+    }
+
+
+def _tables(comparison: Comparison) -> dict[str, object]:
+    ranked = comparison.overall.sort_values("crps_s", kind="stable").to_dict("index")
+    overall = [
+        (title, *(_with_interval(row, key, signed=key == "bias_s") for row in ranked.values()))
+        for key, title in _TITLES.items()
+    ]
+    spread = [
+        (name, *(_mean_and_sd(row, key) for key in LANDMARKS)) for name, row in ranked.items()
+    ]
+    return {
+        "overall": (("Measure", *ranked), overall),
+        "spread": (("Driver", "5%", "50%", "95%", "Mode"), spread),
+        "differences": _differences(comparison),
+        "by_section": {name: _sections(comparison, name) for name in ranked},
+        "one_sided": [
+            *((section_name(at), "observed") for at in comparison.observed_only),
+            *((section_name(at), "simulated") for at in comparison.simulated_only),
+        ],
+    }
+
+
+def _figure(value: float, key: str, signed: bool = False) -> str:
+    return percent(value) if key == "coverage" else number(value, 2 if key == "ks" else 1, signed)
+
+
+def _with_interval(row: Mapping[str, Any], key: str, *, signed: bool = False) -> str:
+    value, low, high = (_figure(row[key + end], key, signed) for end in ("", "_low", "_high"))
+    return value if low == number(None) else f"{value} ({low} to {high})"
+
+
+def _mean_and_sd(row: Mapping[str, Any], key: str) -> str:
+    mean, sd = number(row[f"{key}_mean"], 1, True), number(row[f"{key}_sd"], 1)
+    return mean if sd == number(None) else f"{mean} ± {sd}"
+
+
+def _differences(comparison: Comparison) -> Table:
+    rows: list[Sequence[str]] = []
+    for row in comparison.differences.to_dict("records"):
+        lead = {"s": row["difference_s"], "s_low": row["low_s"], "s_high": row["high_s"]}
+        names = _TITLES[row["measure"]], row["better"], row["worse"]
+        rows.append((*names, _with_interval(lead, "s"), "yes" if row["clear"] else "no"))
+    return ("Measure", "Closer", "Further", "Lead", "Clear"), rows
+
+
+def _sections(comparison: Comparison, driver: str) -> Table:
+    plain = ("wasserstein_s", "ks", "crps_s", "coverage")
+    header = ("Section", "Rides", "Planned", "Observed median", "Error at 5%", "Error at 50%")
+    own = comparison.sections[comparison.sections["driver"] == driver]
+    return (*header, "Error at 95%", "Error at mode", *(_TITLES[key] for key in plain)), [
+        (
+            section_name((row["from"], row["to"])),
+            "* " * row["too_few"] + number(row["rides"]),
+            number(row["planned_s"]),
+            number(row["observed_p50_s"]),
+            number(row["p5"], 1, True),
+            _with_interval(row, "p50", signed=True),
+            *(number(row[key], 1, True) for key in ("p95", "mode")),
+            *(_figure(row[key], key) for key in plain),
+        )
+        for row in own.to_dict("records")
+    ]

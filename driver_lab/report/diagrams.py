@@ -1,0 +1,154 @@
+"""Time against distance: the trains' paths, and their blocking-time stairways."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MultipleLocator
+from matplotlib.transforms import blended_transform_factory
+
+from driver_agent.errors import InputError
+from driver_lab.comparison.samples import PERCENTILES
+from driver_lab.replicate import Simulation
+from driver_lab.report.style import (
+    FAINT,
+    INK,
+    LIMIT,
+    MUTED,
+    WIDE,
+    colours,
+    label,
+    new_figure,
+    plot_style,
+)
+from driver_lab.trajectories import Course, Floats
+
+_MOST_TRAINS = 8
+_MOST_NAMES = 100  # of stations
+_LINE_HEIGHT = 0.17  # inches that a station's name needs
+_MARGINS = 1.2  # inches above and below the axes, at most
+_CLOCK_STEPS = (10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200)
+
+
+def first_trains(simulation: Simulation) -> list[str]:
+    """The first few to leave, as far as they are under way at about the same time."""
+    spans: dict[str, tuple[float, float]] = {}
+    for each in simulation.trajectories:
+        if each.points:
+            spans.setdefault(each.train, (each.points[0].time, each.points[-1].time))
+    names = sorted(spans, key=lambda name: spans[name])[:_MOST_TRAINS]
+    if not names:
+        raise InputError("this diagram needs trajectories: simulate with `trajectories=N`")
+    start, end = spans[names[0]]
+    return [name for name in names if spans[name][0] <= start + 3 * (end - start)]
+
+
+@plot_style()
+def draw_time_distance(simulation: Simulation, trains: Sequence[str]) -> Figure:
+    figure, axes = _frame(simulation)
+    places = {station.name: station.position_m for station in simulation.scenario.line.stations}
+    planned = []
+    for train, colour in colours(trains).items():
+        courses = _courses(simulation, train)
+        _path(axes, courses, colour, train, band=True)
+        activities = courses[0].trajectory.activities
+        planned += [
+            (at.planned_time, places[at.station])
+            for at in activities
+            if at.planned_time is not None
+        ]
+    if len(planned) > len(trains):  # a first departure alone is no timetable
+        times, positions = np.array(planned).T
+        axes.plot(times, positions, "|", color=LIMIT, markersize=6, label="planned")
+    return _finish(figure, axes)
+
+
+@plot_style()
+def draw_stairway(simulation: Simulation, blocks: pd.DataFrame, trains: Sequence[str]) -> Figure:
+    """Dark from the median start to the median end; pale from the earliest 5% to the latest 5%."""
+    figure, axes = _frame(simulation)
+    for train, colour in colours(trains).items():
+        _path(axes, _courses(simulation, train), colour, train, band=False)
+        own = blocks[blocks["train"] == train].groupby(["from_m", "to_m"])
+        for tail, alpha in ((PERCENTILES["p5"], 0.2), (0.5, 0.4)):
+            starts, ends = own["start_s"].quantile(tail), own["end_s"].quantile(1 - tail)
+            boxes = [
+                [(start, near), (end, near), (end, far), (start, far)]
+                for (near, far), start, end in zip(starts.index, starts, ends, strict=True)
+            ]
+            axes.add_collection(PolyCollection(boxes, color=colour, alpha=alpha, linewidth=0))
+    axes.autoscale_view(scaley=False)
+    return _finish(figure, axes)
+
+
+def _courses(simulation: Simulation, train: str) -> list[Course]:
+    courses = [Course(at) for at in simulation.trajectories if at.train == train and at.points]
+    if not courses:
+        raise InputError(f"no trajectory of a train {train!r} was kept")
+    return courses
+
+
+def _path(axes: Axes, courses: Sequence[Course], colour: str, train: str, *, band: bool) -> None:
+    first, last = min(each.times[0] for each in courses), max(each.times[-1] for each in courses)
+    times = np.linspace(first, last, min(200 + 10 * len(courses[0].trajectory.activities), 800))
+    positions = [course.position_at(times) for course in courses]
+    behind, middle, ahead = np.quantile(positions, list(PERCENTILES.values()), axis=0)
+    if band:
+        axes.fill_between(times, behind, ahead, color=colour, alpha=0.3, linewidth=0)
+    axes.plot(times, middle, color=colour, linewidth=1.1, label=label(train, 18))
+
+
+def _frame(simulation: Simulation) -> tuple[Figure, Axes]:
+    """Stations down the side. Names that would collide move apart, each tied to its line."""
+    stations = sorted(simulation.scenario.line.stations, key=lambda station: station.position_m)
+    stations = stations[:: -(-len(stations) // _MOST_NAMES)][:-1] + stations[-1:]
+    places = np.array([station.position_m for station in stations])
+    height = max(3.2, 1.15 * _LINE_HEIGHT * len(stations))
+    figure = new_figure(WIDE, height + _MARGINS)
+    axes = figure.subplots()
+    margin = np.ptp(places) * 0.08 / height
+    axes.set_ylim(places[-1] + margin, places[0] - margin)
+    names = _spread(places, np.ptp(places) * _LINE_HEIGHT / height)
+    axes.set_yticks(names, [label(station.name, 26) for station in stations], color=INK)
+    axes.tick_params(axis="y", length=0, pad=14)
+    across = blended_transform_factory(axes.transAxes, axes.transData)
+    rules = [[(0, place), (1, place)] for place in places]
+    ties = [[(-0.016, name), (0, place)] for name, place in zip(names, places, strict=True)]
+    for lines, colour in ((rules, FAINT), (ties, MUTED)):
+        drawn = LineCollection(lines, transform=across, colors=colour, linewidths=0.6, zorder=0)
+        drawn.set(clip_on=False, in_layout=False)
+        axes.add_collection(drawn, autolim=False)
+    scale = axes.secondary_yaxis("right", functions=(lambda m: m / 1e3, lambda km: km * 1e3))
+    scale.set_ylabel("km")
+    return figure, axes
+
+
+def _spread(places: Floats, gap: float) -> Floats:
+    """At least `gap` apart and within the same ends: midway between pushing down and pushing up."""
+    steps = gap * np.arange(len(places))
+    slack = places - steps
+    down, up = np.maximum.accumulate(slack), np.minimum.accumulate(slack[::-1])[::-1]
+    return np.asarray(np.clip((down + up) / 2, slack[0], slack[-1]) + steps)
+
+
+def _finish(figure: Figure, axes: Axes) -> Figure:
+    axes.margins(x=0.01)
+    start, end = axes.get_xlim()
+    fitting = (step for step in _CLOCK_STEPS if (end - start) / step <= 10)
+    step = next(fitting, 86_400 * (1 + (end - start) // 864_000))
+    axes.xaxis.set_major_locator(MultipleLocator(step))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: _clock(time, step < 60)))
+    axes.grid(axis="x")
+    # Named outright, since a legend left to itself passes over a name that starts with "_".
+    lines = axes.get_lines()
+    names = [str(line.get_label()) for line in lines]
+    figure.legend(lines, names, loc="outside upper left", ncols=5 if len(lines) > 5 else len(lines))
+    return figure
+
+
+def _clock(time: float, with_seconds: bool) -> str:
+    minutes, seconds = divmod(round(time) % 86_400, 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + f":{seconds:02}" * with_seconds

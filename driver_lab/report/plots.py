@@ -1,0 +1,83 @@
+"""The plots of the reports, as matplotlib figures of their own."""
+
+from collections.abc import Mapping, Sequence
+
+from matplotlib.figure import Figure
+
+from driver_agent.errors import InputError
+from driver_lab.blocking import BlockingTimes, blocking_times
+from driver_lab.comparison import Comparison
+from driver_lab.comparison.matching import Section, section_name
+from driver_lab.comparison.speeds import speed_bands
+from driver_lab.comparison.wording import listed
+from driver_lab.replicate import Simulation
+from driver_lab.report.diagrams import draw_stairway, draw_time_distance, first_trains
+from driver_lab.report.gallery import Times, tightest_trains
+from driver_lab.report.speeds import draw_speeds
+from driver_lab.report.style import label, plot_style
+from driver_lab.sweeping import Sweep
+from fitting.rides import Run
+
+
+def plot_driving_times(
+    result: Comparison | Simulation | Sweep, origin: str, destination: str
+) -> Figure:
+    """Violins of one section's driving times, with the planned time."""
+    if isinstance(result, Comparison):
+        times = Times(result.simulated, result.observed)
+    else:
+        times = Times({name: own[0].driving_times for name, own in _by_name(result).items()})
+    section = _known((origin, destination), times.sections, "ride")
+    return _titled(times.figure(section), section)
+
+
+def plot_speeds(
+    result: Simulation | Sweep | Mapping[str, Simulation],
+    origin: str,
+    destination: str,
+    *,
+    real_runs: Sequence[Run] = (),
+) -> Figure:
+    """The band of simulated speeds over one section's limits, with any real rides."""
+    bands = {name: speed_bands(own) for name, own in _by_name(result).items()}
+    driven = list(dict.fromkeys(section for own in bands.values() for section in own))
+    if not driven:
+        raise InputError("this diagram needs trajectories: simulate with `trajectories=N`")
+    section = _known((origin, destination), driven, "trajectory")
+    return _titled(draw_speeds(section, bands, real_runs, legend=True), section)
+
+
+def plot_time_distance(simulation: Simulation, trains: Sequence[str] = ()) -> Figure:
+    """The paths of the named trains, or of the first few, with their bands."""
+    return draw_time_distance(simulation, trains or first_trains(simulation))
+
+
+def plot_stairway(
+    simulation: Simulation, trains: Sequence[str] = (), *, blocking: BlockingTimes | None = None
+) -> Figure:
+    """The blocking times of the named trains, or of the tightest pair, with their bands."""
+    blocking = blocking or blocking_times(simulation)
+    return draw_stairway(
+        simulation, blocking.blocks, trains or tightest_trains(simulation, blocking)
+    )
+
+
+def _by_name(result: Simulation | Sweep | Mapping[str, Simulation]) -> dict[str, list[Simulation]]:
+    if isinstance(result, Simulation):
+        return {result.driver: [result]}
+    named = result.simulations if isinstance(result, Sweep) else result
+    return {name: [simulation] for name, simulation in named.items()}
+
+
+def _known(section: Section, known: Sequence[Section], what: str) -> Section:
+    if section not in known:
+        choices = listed([section_name(each) for each in known], last="or")
+        raise InputError(f"there is no {what} on {section_name(section)}; choose {choices}")
+    return section
+
+
+@plot_style()
+def _titled(figure: Figure, section: Section) -> Figure:
+    figure.set_figheight(figure.get_figheight() + 0.25)
+    figure.suptitle(section_name((label(section[0], 20), label(section[1], 20))), weight="bold")
+    return figure

@@ -1,0 +1,79 @@
+"""The speed-distance diagram of one section."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from driver_lab.comparison.matching import Section
+from driver_lab.comparison.speeds import SpeedBand, real_speeds
+from driver_lab.report.style import CARD, LIMIT, REAL, colours, label, new_figure, plot_style
+from driver_lab.scenario import Line
+from fitting.rides import Run
+
+# Closer together near the stations, where the speed changes most in a metre.
+_SHARES = (1 - np.cos(np.linspace(0, np.pi, 101))) / 2
+_MOST_REAL = 12
+
+
+@plot_style()
+def draw_speeds(
+    section: Section,
+    bands: Mapping[str, Mapping[Section, SpeedBand]],
+    real_runs: Sequence[Run],
+    *,
+    legend: bool = False,
+) -> Figure:
+    """At least one driver must have a band on the section. The first one's lies on top."""
+    driven = {name: own[section] for name, own in bands.items() if section in own}
+    line = next(iter(driven.values())).simulation.scenario.line
+    places = {station.name: station.position_m for station in line.stations}
+    start, end = places[section[0]], places[section[1]]
+    kilometres = _SHARES * (end - start) / 1000
+    figure = new_figure(CARD, 3.0 if legend else 2.4)
+    axes = figure.subplots()
+    palette = colours(list(bands))
+    for rank, (name, band) in enumerate(driven.items()):
+        low, middle, high = band.at(_SHARES)
+        colour, layer = palette[name], 3 - rank / len(driven)
+        if (high - low).max() > 0.1:
+            alpha = 0.14 if rank else 0.28
+            axes.fill_between(kilometres, low, high, color=colour, alpha=alpha, linewidth=0)
+        width = 1.0 if rank else 1.5
+        axes.plot(kilometres, middle, color=colour, lw=width, zorder=layer, label=label(name, 22))
+    _real_rides(
+        axes, [run for run in real_runs if (run.origin, run.destination) == section], end - start
+    )
+    _limits(axes, line, start, end)
+    axes.set(xlim=(0, kilometres[-1]), ylim=(0, None), xlabel="Distance (km)", ylabel="km/h")
+    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 4, 5, 10]))
+    axes.grid(axis="y")
+    if legend:
+        figure.legend(loc="outside lower center", ncols=3, fontsize=8)
+    return figure
+
+
+def _real_rides(axes: Axes, runs: Sequence[Run], length: float) -> None:
+    """Of many, an even choice from the fastest to the slowest."""
+    ranked = sorted(runs, key=lambda run: run.driving_time_s)
+    chosen = np.linspace(0, len(ranked) - 1, min(len(ranked), _MOST_REAL)).round().astype(int)
+    for index in chosen:
+        axes.plot(
+            _SHARES * length / 1000,
+            real_speeds(ranked[index], _SHARES),
+            color=REAL,
+            linewidth=0.6,
+            alpha=0.7,
+            zorder=4,
+            label=None if index else "observed",
+        )
+
+
+def _limits(axes: Axes, line: Line, start: float, end: float) -> None:
+    steps = [(start, next(limit for at, limit in reversed(line.speed_limits) if at <= start))]
+    steps += [(at, limit) for at, limit in line.speed_limits if start < at < end]
+    places, limits = np.array([*steps, (end, steps[-1][1])]).T
+    axes.step((places - start) / 1000, limits, where="post", color=LIMIT, lw=0.9, label="limit")

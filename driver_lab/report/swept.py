@@ -1,0 +1,66 @@
+"""The report of a sweep."""
+
+from pathlib import PurePath
+
+import pandas as pd
+
+from driver_lab.comparison.wording import Table, counted
+from driver_lab.report import gallery
+from driver_lab.report.page import number, render
+from driver_lab.report.style import colours
+from driver_lab.sweeping import Sweep, wording
+from driver_lab.sweeping.measures import ON_TIME_S
+from driver_lab.sweeping.variants import describe
+from fitting.parallel import Progress
+
+
+def sweep_report(result: Sweep, *, progress: Progress | None = None) -> str:
+    """One HTML page that needs no other file. The wide diagrams show the first and last variant."""
+    simulations = result.simulations
+    runs = {name: [each] for name, each in simulations.items()}
+    base, last = next(iter(simulations)), next(reversed(simulations))
+    ends = {name: simulations[name] for name in (base, last) if simulations[name].trajectories}
+    line = simulations[base].scenario.name or "the scenario"
+    times = gallery.Times({name: each.driving_times for name, each in simulations.items()})
+    stairways = (gallery.stairway(each, name) for name, each in ends.items())
+    return render(
+        "sweep.html",
+        title=result.question or f"Variants of {line}",
+        finding=wording.finding(result),
+        explanation=f"Simulated: {counted(len(runs), 'variant')} of {line}.",
+        cautions=[*gallery.fault_cautions(runs), *wording.cautions(result)],
+        facts=gallery.simulation_facts(list(simulations.values())),
+        outcomes=wording.outcome_table(result),
+        on_time_s=ON_TIME_S,
+        colours=colours(list(runs)),
+        sections=len(times.sections),
+        violins=times.cards({}, progress),
+        speeds=gallery.speed_cards(times.drawn(), runs, (), progress),
+        real=False,
+        paths=[gallery.time_distance_card(each, name) for name, each in ends.items()],
+        stairways=[each for each in stairways if each],
+        base=base,
+        changes=_changes(result),
+        reference=PurePath(result.observed).name if result.observed else f"“{base}”",
+        errors=wording.error_table(result),
+        variants=[(name, describe(changes)) for name, changes in result.variants.items()],
+    )
+
+
+def _changes(result: Sweep) -> Table:
+    others = result.table.iloc[1:]
+    return ("Measure", *others.index), [
+        (
+            wording.heading(measure),
+            *(_change(row, key, measure.scale) for _, row in others.iterrows()),
+        )
+        for key, measure in wording.known_measures(result).items()
+        if len(others)
+    ]
+
+
+def _change(row: pd.Series, key: str, scale: float) -> str:
+    change, low, high = (
+        number(row[f"{key}_{part}"] * scale, 1, True) for part in ("change", "low", "high")
+    )
+    return change if low == number(None) else f"{change} ({low} to {high})"

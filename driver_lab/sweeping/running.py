@@ -1,0 +1,143 @@
+"""Runs every variant with the same seed, and sets the outcomes side by side."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from driver_agent import InputError, Model, load_model
+from driver_lab.blocking import blocking_times, has_blocks
+from driver_lab.comparison import compare
+from driver_lab.comparison.matching import SECTION
+from driver_lab.comparison.samples import Forecast
+from driver_lab.comparison.section import LANDMARKS
+from driver_lab.realised import Source, read_realised
+from driver_lab.replicate import Simulation, open_sound, simulate
+from driver_lab.scenario import Scenario
+from driver_lab.sweeping.measures import headway_measures, measured, ride_measures
+from driver_lab.sweeping.plans import REPLICATIONS, read_plan
+from driver_lab.sweeping.variants import Changes, Variant, make_variant
+from fitting.parallel import Progress
+
+_MOST_KEPT = 20  # replications whose trajectories are kept
+_MOST_RIDES_KEPT = 10_000  # per variant, or the trajectories of a long timetable fill the memory
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """`table` has a row per variant. Its errors are against observed rides if `observed` names
+    them, and else against the first variant. `docs/experiments.md` lists the columns."""
+
+    table: pd.DataFrame
+    simulations: dict[str, Simulation]
+    variants: dict[str, Changes]
+    question: str
+    observed: str | None
+
+
+def sweep(
+    scenario: Scenario | str | Path,
+    variants: Mapping[str, Changes] | None = None,
+    *,
+    model: Model | None = None,
+    observed: Source | None = None,
+    replications: int | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+    resume: str | Path | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Run named variants of a scenario, or those of a sweep file. The first is the yardstick.
+
+    A variant maps keys to values: `driver`, `preset`, `model`, or a path such as
+    `settings.top_speed_kmh`, `model.constants.late_s.value` or `scenario.line.block_length_m`.
+    """
+    question, usual, place = "", REPLICATIONS, ""
+    if not isinstance(scenario, Scenario):
+        place, plan = f"{scenario}: ", read_plan(Path(scenario))
+        scenario, variants = plan.scenario, variants or plan.variants
+        question, usual = plan.question, plan.replications
+    if not variants:
+        raise InputError(f"{place}there are no variants to run")
+    made = _made(variants, open_sound(scenario), model or load_model(), place)
+    real = None if observed is None else read_realised(observed, name="the observed table")
+    count = usual if replications is None else replications
+    kept = min(count, *map(_kept, made.values()))
+    simulations = {
+        name: simulate(
+            each.scenario,
+            model=each.model,
+            driver=each.driver,
+            settings=each.settings,
+            replications=count,
+            seed=seed,
+            jobs=jobs,
+            trajectories=kept,
+            resume=resume,
+            progress=_named(progress, name),
+        )
+        for name, each in made.items()
+    }
+    table = _table(simulations, count, kept, real.rides if real else None)
+    return Sweep(table, simulations, dict(variants), question, real.source if real else None)
+
+
+def _made(
+    variants: Mapping[str, Changes], scenario: Scenario, model: Model, place: str
+) -> dict[str, Variant]:
+    made = {}
+    for name, changes in variants.items():
+        try:
+            made[name] = make_variant(changes, scenario, model)
+        except InputError as error:
+            raise InputError(f"{place}variant {name!r}: {error}") from error
+    return made
+
+
+def _kept(variant: Variant) -> int:
+    rides = sum(each.count * (len(each.calls) - 1) for each in variant.scenario.trains)
+    return min(max(_MOST_RIDES_KEPT // rides, 1), _MOST_KEPT)
+
+
+def _named(progress: Progress | None, name: str) -> Progress | None:
+    if progress is None:
+        return None
+    return lambda _, done, total: progress(f"Driving: {name}", done, total)
+
+
+def _table(
+    simulations: Mapping[str, Simulation], replications: int, kept: int, real: pd.DataFrame | None
+) -> pd.DataFrame:
+    rides = {name: each.driving_times for name, each in simulations.items()}
+    none = pd.DataFrame(columns=["replication", "minimum_headway_s", "conflict"], dtype=float)
+    headways = {
+        name: blocking_times(each).headways if has_blocks(each) else none
+        for name, each in simulations.items()
+    }
+    errors = _against_first(rides) if real is None else compare(real, rides).errors
+    return pd.concat(
+        [
+            errors.add_prefix("e_").add_suffix("_s"),
+            measured(rides, ride_measures, replications),
+            measured(headways, headway_measures, kept),
+        ],
+        axis=1,
+    ).rename_axis("variant")
+
+
+def _against_first(rides: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """E, with the first variant in the place of the observed rides."""
+    marks = [
+        {
+            section: np.array(list(Forecast(times.to_numpy(float)).landmarks().values()))
+            for section, times in table.groupby(SECTION)["driving_time_s"]
+        }
+        for table in rides.values()
+    ]
+    errors = [
+        pd.DataFrame([marks[0][at] - own[at] for at in own if at in marks[0]], columns=LANDMARKS)
+        for own in marks
+    ]
+    return pd.DataFrame([each.abs().mean() for each in errors], list(rides), dtype=float)

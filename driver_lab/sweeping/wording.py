@@ -1,0 +1,122 @@
+"""A sweep in plain words and a short table, for the terminal and the report alike."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import pandas as pd
+
+from driver_lab.comparison.section import LANDMARKS
+from driver_lab.comparison.wording import Table, counted, listed, seconds
+from driver_lab.sweeping.measures import LEAST_REPLICATIONS
+from driver_lab.sweeping.running import Sweep
+
+
+class Measure(NamedTuple):
+    title: str
+    unit: str
+    scale: float
+    digits: int
+    noun: str
+    amount: Callable[[float], str]
+
+
+def _points(share: float) -> str:
+    return f"{100 * share:.1f} points"
+
+
+# In the order in which a sentence names them.
+MEASURES = {
+    "driving_time_s": Measure("Driving time", "s", 1, 0, "a journey's driving time", seconds),
+    "minimum_headway_s": Measure("Minimum headway", "s", 1, 0, "the minimum headway", seconds),
+    "energy_kwh": Measure("Energy", "kWh", 1, 0, "its energy", "{:,.1f} kWh".format),
+    "spread_s": Measure("Spread", "s", 1, 1, "the spread of a section's time", seconds),
+    "punctuality": Measure("On time", "%", 100, 1, "punctuality", _points),
+    "conflict_probability": Measure("Conflicts", "%", 100, 1, "the share of conflicts", _points),
+    "unplanned_reds_per_100": Measure("Reds", "", 1, 1, "reds per 100 journeys", "{:.1f}".format),
+}
+_MOST_CHANGES = 3  # in a sentence
+_NOTICEABLE = 0.002  # of the first variant's figure
+
+
+def finding(result: Sweep) -> str:
+    """About the variant whose journeys change most."""
+    table = result.table
+    base = str(table.index[0])
+    if len(table) == 1:
+        minutes = table["driving_time_s"].iloc[0] / 60
+        return f"With “{base}”, the only variant, a journey takes {minutes:.1f} minutes of driving."
+    name = str(table["driving_time_s_change"].iloc[1:].abs().fillna(0).idxmax())
+    most = " differs most: it" if len(table) > 2 else ""
+    return f"Against “{base}”, “{name}”{most} {_changes(table.loc[name])}."
+
+
+def _changes(row: pd.Series) -> str:
+    """Those that are clear of chance, and large enough to matter, by direction."""
+    unsure = math.isnan(row["driving_time_s_low"])
+    verbs: dict[str, list[str]] = {}
+    for key in _notable(row, unsure)[:_MOST_CHANGES]:
+        change, measure = row[f"{key}_change"], MEASURES[key]
+        noun = measure.noun
+        if not verbs:
+            noun = noun.replace("its", "a journey's")
+        phrase = f"{noun} by {measure.amount(abs(change))}"
+        if measure.unit in ("s", "kWh") and (before := row[key] - change):
+            phrase += f" ({abs(change) / before:.1%})"
+        verbs.setdefault("raises" if change > 0 else "lowers", []).append(phrase)
+    said = ", and ".join(f"{verb} {listed(phrases)}" for verb, phrases in verbs.items())
+    if not said:
+        return "makes no clear difference"
+    return f"{said}, though this may be chance" if unsure else said
+
+
+def _notable(row: pd.Series, unsure: bool) -> list[str]:
+    return [
+        key
+        for key in MEASURES
+        if (unsure or row[f"{key}_low"] * row[f"{key}_high"] > 0)
+        and abs(row[f"{key}_change"]) > max(_NOTICEABLE * abs(row[key]), 1e-6)
+    ]
+
+
+def cautions(result: Sweep) -> list[str]:
+    runs = result.simulations
+    count = next(iter(runs.values())).summary["replications"]
+    sentences = []
+    if count < LEAST_REPLICATIONS:
+        sentences.append(
+            f"There are no intervals with {counted(count, 'replication')}; "
+            f"they need {LEAST_REPLICATIONS}."
+        )
+    first, *others = runs
+    for name in others:
+        if runs[name].driving_times.equals(runs[first].driving_times):
+            sentences.append(f"“{name}” drives exactly as “{first}”: what it sets has no effect.")
+    return sentences
+
+
+def known_measures(result: Sweep) -> dict[str, Measure]:
+    return {key: each for key, each in MEASURES.items() if result.table[key].notna().any()}
+
+
+def heading(measure: Measure) -> str:
+    return f"{measure.title}, {measure.unit}" if measure.unit else measure.title
+
+
+def outcome_table(result: Sweep) -> Table:
+    known = known_measures(result)
+    return ("Variant", *map(heading, known.values())), [
+        (str(name), *(_figure(row[key] * each.scale, each.digits) for key, each in known.items()))
+        for name, row in result.table.iterrows()
+    ]
+
+
+def error_table(result: Sweep) -> Table:
+    return ("Variant", "E 5%", "E 50%", "E 95%", "E mode"), [
+        (str(name), *(_figure(row[f"e_{mark}_s"], 1) for mark in LANDMARKS))
+        for name, row in result.table.iterrows()
+    ]
+
+
+def _figure(value: float, digits: int) -> str:
+    return f"{value:,.{digits}f}" if math.isfinite(value) else "-"
