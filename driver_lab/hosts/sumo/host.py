@@ -14,6 +14,7 @@ from lxml import etree
 
 from driver_agent.embed.recording import Send
 from driver_agent.errors import InputError
+from driver_agent.railway import GRAVITY
 from driver_lab.hosts.builtin.interlocking import Occupant
 from driver_lab.hosts.builtin.replication import Replication
 from driver_lab.hosts.outcome import Outcome
@@ -65,14 +66,10 @@ def _started(layout: Layout, network: Network, step: float) -> Iterator[Any]:
         raise InputError(INSTALL) from error
     if libsumo.simulation.isLoaded():
         raise InputError("this process is running another simulation in libsumo; close it first")
-    types = element("additional")
-    for number, each in enumerate(layout.vehicles.values()):
-        top = each.top_speed + _HEADROOM
-        types.append(vehicle_type(f"t{number}", each, top, each.max_deceleration))
     with tempfile.TemporaryDirectory() as folder:
         net, additional = Path(folder, "line.net.xml"), Path(folder, "stock.add.xml")
         net.write_bytes(network.xml)
-        additional.write_bytes(etree.tostring(types))
+        additional.write_bytes(_vehicle_types(layout))
         files = ["-n", str(net), "-a", str(additional)]
         try:
             libsumo.start(["sumo", *files, "--step-length", str(step), *_OPTIONS.split()])
@@ -81,6 +78,18 @@ def _started(layout: Layout, network: Network, step: float) -> Iterator[Any]:
             raise InputError(f"SUMO could not run the scenario: {error}") from error
         finally:
             libsumo.close()
+
+
+def _vehicle_types(layout: Layout) -> bytes:
+    # SUMO takes the gradient over a train's length, where signals and drivers take it at the head.
+    # The difference must not use up the brakes.
+    rises = [0.0, *(rise for _, rise in layout.profile.gradients)]
+    slack = GRAVITY * (max(rises) - min(rises))
+    types = element("additional")
+    for number, each in enumerate(layout.vehicles.values()):
+        top, brakes = each.top_speed + _HEADROOM, each.max_deceleration + slack
+        types.append(vehicle_type(f"t{number}", each, top, brakes))
+    return bytes(etree.tostring(types))
 
 
 class _Dispatcher:
@@ -112,8 +121,6 @@ class _Dispatcher:
 
     def run(self) -> Outcome:
         self._replication.send(self._layout.settings(self._step))
-        for _, signal in self._holds:
-            self._sumo.trafficlight.setRedYellowGreenState(self._network.lights[signal], "r")
         quiet = 0  # steps in which nothing moved; signals may still be clearing
         while True:
             if quiet > 2 * STEPS_TO_CLEAR:
@@ -130,7 +137,7 @@ class _Dispatcher:
     def _follow_agenda(self, time: float) -> bool:
         before = len(self._holds) + len(self._due)
         while self._holds and self._holds[0][0] <= time:
-            self._sumo.trafficlight.setProgram(self._network.lights[self._holds.popleft()[1]], "0")
+            self._signals.release_hold(self._holds.popleft()[1])
         while self._due and self._due[0][0] <= time:
             number = self._due.popleft()[1]
             train = self._layout.trains[number]

@@ -109,7 +109,7 @@ def vehicle_type(name: str, vehicle: Vehicle, max_speed: float, deceleration: fl
         maxSpeed=max_speed,
         speedDev=0,
         decel=deceleration,
-        emergencyDecel=vehicle.max_deceleration,
+        emergencyDecel=deceleration,
         speedTable=" ".join(map(str, speeds)),
         tractionTable=" ".join(str(kn * vehicle.traction(speed)) for speed in speeds),
         resistanceTable=" ".join(str(kn * vehicle.resistance(speed)) for speed in speeds),

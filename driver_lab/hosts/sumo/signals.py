@@ -15,6 +15,8 @@ class SumoSignals(Interlocking):
     """`links` has SUMO's traffic light and link index for each signal of the layout.
 
     The sections that it inherits only decide when a train may enter; no aspect comes from them.
+    Holds and closed exits are laid over SUMO's aspects, because a rail signal that was once forced
+    to red no longer ends a block there.
     """
 
     def __init__(self, layout: Layout, sumo: Any, links: Sequence[tuple[str, int]]) -> None:
@@ -29,7 +31,7 @@ class SumoSignals(Interlocking):
         red = self._count
         for index in range(train.head, min(self._layout.next_signal(reach) + self._horizon, red)):
             light, link = self._links[index]
-            if self._state(light)[link] not in "Gg":
+            if self._held[index] or self._state(light)[link] not in "Gg":
                 red = index
                 break
         seen = self._seen.setdefault(train.number, [])
@@ -39,6 +41,11 @@ class SumoSignals(Interlocking):
 
     def first_red(self, train: Occupant) -> int:
         return min(*self._seen.get(train.number, [train.head]), self.planned_red(train))
+
+    def _would_worsen(self, train: Occupant, red: int) -> bool:
+        # No train slips in ahead of another only because that one's signals are slow to clear.
+        lags = self.first_red(train) <= red < super().first_red(train)
+        return lags or super()._would_worsen(train, red)
 
     def remove(self, train: Occupant) -> Occupant | None:
         self._seen.pop(train.number, None)
