@@ -22,7 +22,15 @@ from fitting.logs.gps.screening import screen
 from fitting.parallel import Progress, each
 from fitting.rides import Ride
 
-_COLUMNS = "time_s distance_m speed_ms acceleration_ms2 latitude longitude red_m".split()
+_COLUMNS = [
+    "time_s",
+    "distance_m",
+    "speed_ms",
+    "acceleration_ms2",
+    "latitude",
+    "longitude",
+    "red_m",
+]
 
 
 @dataclass(frozen=True)

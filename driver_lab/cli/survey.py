@@ -1,0 +1,46 @@
+"""`driver-agent survey`."""
+
+from typing import TYPE_CHECKING
+
+from driver_lab.cli import log_options, options
+from driver_lab.cli.terminal import progress_bars, say, show_table
+
+if TYPE_CHECKING:
+    from driver_lab.scenario import Scenario
+
+_HEADER = ("Route", "Stations", "km", "Limits (km/h)", "Braking (m/s2)")
+
+
+def command(
+    logs: options.Logs,
+    out: options.OutFolder,
+    column: log_options.Columns = None,
+    clean: log_options.Cleaning = None,
+    time_zone: log_options.TimeZone = None,
+    strict: options.Strict = False,
+    jobs: options.Jobs = 1,
+) -> None:
+    """Find stations, limits and the train in GPS rides: a scenario per route and direction."""
+    from driver_lab.output import check_writable, write_files
+    from driver_lab.surveying import scenario_files, survey
+
+    settings = log_options.gps_options(column, clean, time_zone)
+    check_writable(out / "route.toml")
+    with progress_bars() as progress:
+        found = survey(logs, options=settings, strict=strict, jobs=jobs, progress=progress)
+    write_files({out / name: text for name, text in scenario_files(found.scenarios).items()})
+    log_options.show_reading(found.reading)
+    show_table(_HEADER, map(_row, found.scenarios))
+    say(f"Wrote {log_options.counted(len(found.scenarios), 'scenario')} to {out}")
+
+
+def _row(scenario: "Scenario") -> tuple[object, ...]:
+    line, (stock,) = scenario.line, scenario.stock.values()
+    limits = [limit for _, limit in line.speed_limits]
+    return (
+        scenario.name,
+        len(line.stations),
+        f"{line.length_m / 1000:.1f}",
+        "-".join(f"{limit:g}" for limit in sorted({min(limits), max(limits)})),
+        f"{stock.service_deceleration:.2f}",
+    )
