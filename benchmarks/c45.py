@@ -17,14 +17,17 @@ import pandas as pd
 from fitting import C45Classifier
 
 
-def mixed_table(rows: int, seed: int, unknown: float = 0.0, noise: float = 0.1) -> pd.DataFrame:
-    """Nine numeric and four nominal columns, and last a class that depends on most of them."""
+def mixed_table(rows: int, seed: int, unknown: float = 0.0, oblique: float = 1.0) -> pd.DataFrame:
+    """Nine numeric and four nominal columns, and last the class, which is random in a tenth.
+
+    The more `oblique` the borders between the classes, the larger the tree.
+    """
     random = np.random.default_rng(seed)
     numbers = random.normal(size=(9, rows))
     codes = [random.integers(count, size=rows) for count in (2, 3, 4, 7)]
-    first = numbers[0] + numbers[1] * numbers[2] + 0.5 * codes[1] + 0.3 * numbers[3] > 0.5
-    second = np.where(codes[3] < 3, numbers[4], numbers[5] - numbers[6]) + 0.4 * codes[0] > 0.0
-    label = np.where(random.random(rows) < noise, random.integers(4, size=rows), 2 * first + second)
+    first = numbers[0] + 0.5 * codes[1] + oblique * (numbers[1] * numbers[2] + numbers[3]) > 0.5
+    second = np.where(codes[3] < 3, numbers[4], numbers[5] - oblique * numbers[6]) > 0.4 * codes[0]
+    label = np.where(random.random(rows) < 0.1, random.integers(4, size=rows), 2 * first + second)
     frame = pd.DataFrame({f"x{i}": x.round(1 + i % 3) for i, x in enumerate(numbers)})
     for index, code in enumerate(codes):
         frame[f"n{index}"] = pd.Categorical([f"v{value}" for value in code])
@@ -45,14 +48,14 @@ def compare(name: str, frame: pd.DataFrame, folder: Path) -> None:
     j48.write_arff(frame.head(1), probe)
     files = ("-t", train, "-T", probe, "-v")  # so that neither scores its training rows
     start_up, _ = java_seconds("weka.classifiers.rules.ZeroR", *files)
-    theirs, _ = java_seconds("weka.classifiers.trees.J48", *files, "-o")
+    theirs, output = java_seconds("weka.classifiers.trees.J48", *files)
     theirs -= start_up
     start = time.process_time()
     tree = C45Classifier().fit(frame.iloc[:, :-1], frame["label"])
     ours = time.process_time() - start
     print(
         f"{name}: {ours:.2f} s for {tree.get_n_nodes():,} nodes; "
-        f"J48 {theirs:.2f} s; {theirs / ours:.2f}x as fast"
+        f"J48 {theirs:.2f} s for {j48.size_in(output)[1]:,}; {theirs / ours:.2f}x as fast"
     )
 
 
@@ -63,9 +66,9 @@ def main() -> None:
     if not j48.INSTALLED:
         parser.error("needs Debian's weka package")
     with tempfile.TemporaryDirectory() as folder:
-        compare("10% random labels", mixed_table(rows, 0), Path(folder))
-        compare("30% random labels", mixed_table(rows, 0, noise=0.3), Path(folder))
-        compare("10% random labels, 2% unknown values", mixed_table(rows, 0, 0.02), Path(folder))
+        compare("square borders", mixed_table(rows, 0, oblique=0.0), Path(folder))
+        compare("the same, 2% unknown", mixed_table(rows, 0, 0.02, oblique=0.0), Path(folder))
+        compare("oblique borders", mixed_table(rows, 0), Path(folder))
 
 
 if __name__ == "__main__":

@@ -99,7 +99,7 @@ def _tally_known(attribute: Attribute, level: Level) -> _Tally:
     key = node * width + rank
     if nodes * width <= 2 * len(key):  # few enough combinations to count them all, unsorted
         weights = tally(key, label, weight, nodes * width, level.classes)
-        keys = weights.any(axis=0).nonzero()[0]
+        keys = np.flatnonzero(weights.any(axis=0))
         weights = weights.take(keys, axis=1)
     else:
         keys, group = np.unique(key, return_inverse=True)

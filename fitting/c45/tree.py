@@ -136,7 +136,7 @@ def first_best(values: Floats, group: Ints) -> Ints:
     """Per run of equal `group`, the index of the first value that ties with the highest."""
     begins = begins_of_runs(group)
     highest = np.maximum.reduceat(values, begins.nonzero()[0])
-    best = (values >= highest[begins.cumsum() - 1] - TIE).nonzero()[0]
+    best: Ints = (values >= highest[begins.cumsum() - 1] - TIE).nonzero()[0]
     return best[begins_of_runs(group[best])]
 
 
