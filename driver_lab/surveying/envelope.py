@@ -14,32 +14,40 @@ STEP = 25.0  # m
 
 _ENOUGH_RIDES = 3  # with fewer, the opposite direction is heard as well
 _LONGEST_GAP = 300.0  # m between fixes, over which the speed counts as known
+_SPEEDING = 5.0  # km/h by which the fastest rides may exceed a limit that the others keep
+
+
+_Seen = tuple[slice, Floats, bool]  # cells, speeds, and whether no signal stopped the ride there
 
 
 @dataclass(frozen=True)
 class Envelope:
-    """Per step along the route. `witnesses` counts the rides that no signal stopped nearby."""
+    """Per step along the route.
+
+    `brisk_kmh` is the mean of the faster rides, whose shape has less noise than the highest.
+    `witnesses` counts the rides that no signal stopped in that section.
+    """
 
     speed_kmh: Floats
+    brisk_kmh: Floats
     witnesses: Floats
 
 
 def envelope_of(route: Route, crossings: Sequence[Crossing]) -> Envelope:
     where = np.arange(0.0, max(route.values()) + STEP / 2, STEP)
-    seen: dict[bool, list[tuple[slice, Floats, bool]]] = {True: [], False: []}
+    seen: dict[bool, list[_Seen]] = {True: [], False: []}
     for crossing in crossings:
         start, end = route[crossing.start.station], route[crossing.end.station]
-        cells = slice(round(min(start, end) / STEP), round(max(start, end) / STEP) + 1)
-        speeds = _speeds(crossing, np.clip((where[cells] - start) / (end - start), 0, 1))
+        first, last = sorted((round(start / STEP), round(end / STEP)))
+        shares = np.linspace(start > end, start < end, last - first + 1)
         low, high = crossing.start.distance_m, crossing.end.distance_m
         free = not any(low < stop.distance_m < high for stop in crossing.ride.stops)
-        seen[start < end].append((cells, speeds, free))
+        seen[start < end].append((slice(first, last + 1), _speeds(crossing, shares), free))
     own, both = _highest(seen[True], len(where)), _highest(seen[True] + seen[False], len(where))
-    enough = own.witnesses >= _ENOUGH_RIDES
-    speed = np.where(enough, own.speed_kmh, both.speed_kmh)
-    witnesses = np.where(enough, own.witnesses, both.witnesses)
+    speed, brisk, witnesses = np.where(own[2] >= _ENOUGH_RIDES, own, both)
     known = np.isfinite(speed)
-    return Envelope(np.interp(where, where[known], speed[known]), witnesses)
+    speed, brisk = (np.interp(where, where[known], each[known]) for each in (speed, brisk))
+    return Envelope(speed, brisk, witnesses)
 
 
 def _speeds(crossing: Crossing, shares: Floats) -> Floats:
@@ -53,13 +61,22 @@ def _speeds(crossing: Crossing, shares: Floats) -> Floats:
     return np.where(unseen, np.nan, speeds)
 
 
-def _highest(seen: list[tuple[slice, Floats, bool]], size: int) -> Envelope:
-    """Among many rides, the one or two fastest may be speeding, or badly measured."""
-    top = np.full((3, size), -np.inf)
-    rides, witnesses = np.zeros(size, dtype=int), np.zeros(size)
+def _highest(seen: list[_Seen], size: int) -> Floats:
+    """The fields of an envelope as rows, NaN where no ride was seen."""
+    depth, witnesses = np.zeros(size, dtype=int), np.zeros(size)
     for cells, speeds, free in seen:
-        known = np.isfinite(speeds)
-        top[:, cells] = np.sort([*top[:, cells], np.where(known, speeds, -np.inf)], axis=0)[1:]
-        rides[cells] += known
-        witnesses[cells] += known & free
-    return Envelope(top[2 - np.minimum(rides // 10, 2), np.arange(size)], witnesses)
+        depth[cells] += 1
+        witnesses[cells] += np.isfinite(speeds) & free
+    columns = np.arange(size)
+    table = np.full((depth.max() + 1, size), np.nan)
+    for cells, speeds, _ in seen:
+        table[depth[cells], columns[cells]] = speeds
+        depth[cells] -= 1
+    fastest = -np.sort(-table, axis=0)
+    rides = np.isfinite(fastest).sum(axis=0)
+    # Among many rides, the very fastest may be badly measured.
+    top = fastest[np.minimum(rides // 10, 2), columns]
+    speed = np.maximum(fastest[rides // 4, columns], top - _SPEEDING)
+    faster_half = np.maximum(rides // 2, np.clip(rides - 1, 1, 2))
+    brisk = np.cumsum(fastest, axis=0)[faster_half - 1, columns] / faster_half
+    return np.array([speed, brisk, witnesses])

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
-from scipy.optimize import isotonic_regression, least_squares
+from scipy.optimize import least_squares
 
 from driver_agent.railway import KMH
 from driver_lab.scenario import Stock
@@ -22,7 +22,7 @@ _ROTATING_MASS = 1.06  # assumed
 _USUAL_RESISTANCE = np.array([0.015, 4.5e-5])  # m/s2 at rest, and per (m/s)^2
 _USUAL_RATE = 0.6  # m/s2, of starting and braking, where no ride shows it
 _BAND = 10 * KMH
-_FIRM = 0.85  # the quantile of the rides at which the train gives what it has
+_FIRM = 0.8  # the quantile of the rides at which the train gives what it has
 _LONGEST_GAP = 20.0  # s
 
 
@@ -30,7 +30,10 @@ def stock_of(crossings: Sequence[Crossing], top_speed_kmh: float) -> Stock:
     traces = [trace for crossing in crossings for trace in _traces(crossing)]
     at_rest, air = _resistance(traces)
     speeds, gains = _full_acceleration(traces, top_speed_kmh * KMH, air)
-    forces = isotonic_regression(gains + at_rest + air * speeds**2, increasing=False).x
+    forces = gains + at_rest + air * speeds**2
+    # Drivers open up gently, and noise can only add: a motor's force never rises with speed.
+    peak = forces[: len(forces) // 2 + 1].argmax()
+    forces = np.minimum.accumulate(np.where(speeds < speeds[peak], forces[peak], forces))
     forces = np.maximum(forces, at_rest + air * speeds[-1] ** 2 + 0.03)  # it reaches its top speed
     service = round(_service_deceleration(traces), 2)
     kn = _MASS_T * _ROTATING_MASS
@@ -92,6 +95,8 @@ def _full_acceleration(traces: list[Floats], top: float, air: float) -> tuple[Fl
     for trace in traces:
         for first, end in spans(_slope(trace) > 0.02):
             rising = np.maximum.accumulate(trace[first:end])
+            if rising[-1] - rising[0] < 2 * _BAND:
+                continue
             times = np.interp(edges, rising, np.arange(len(rising)))
             # Near the speed it is aiming for, a driver eases off.
             for band in np.flatnonzero((edges[:-1] >= rising[0]) & (edges[1:] + 0.5 < rising[-1])):
@@ -108,7 +113,7 @@ def _full_acceleration(traces: list[Floats], top: float, air: float) -> tuple[Fl
 
 
 def _service_deceleration(traces: list[Floats]) -> float:
-    """Of each braking, the firmest half of the speed that it takes off; then the firmer of those."""
+    """Of each braking, the firmest half of the speed that it takes off; then the firmer ones."""
     rates = []
     for trace in traces:
         for first, end in spans(_slope(trace) < -0.1):

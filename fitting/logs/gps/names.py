@@ -18,7 +18,8 @@ _NAMES = {
         aantal_satellieten satelliten anzahl_satelliten""",
     "accuracy": """accuracy accuracy_m horizontal_accuracy hacc nauwkeurigheid genauigkeit""",
     "ride": """ride ride_id trip trip_id rit ritnummer rit_id fahrt fahrtnummer fahrt_id""",
-    "train": """train train_number train_id train_no trein treinnummer treinnr zug zugnummer zugnr""",
+    "train": """train train_number train_id train_no trein treinnummer treinnr
+        zug zugnummer zugnr""",
     "driver": """driver driver_id driver_name machinist bestuurder lokführer lokfuehrer
         triebfahrzeugführer triebfahrzeugfuehrer fahrer""",
     "red": """red_m distance_to_red distance_to_red_m distance_to_next_red red_distance next_red
