@@ -1,5 +1,6 @@
 """Names each stretch of a run: from the levers where they were logged, else from the speed."""
 
+from collections.abc import Iterator
 from itertools import groupby, pairwise
 from typing import Literal, NamedTuple
 
@@ -52,7 +53,7 @@ def phases(run: Run) -> list[Phase]:
 def phases_of(course: Course) -> list[Phase]:
     if len(course.time) < 2:
         return []
-    return _joined(_by_levers(course) if course.has_levers else _by_speed(course))
+    return _joined(_by_levers(course) if course.has_levers else list(_by_legs(course)))
 
 
 def _by_levers(course: Course) -> list[Phase]:
@@ -75,11 +76,24 @@ def _by_levers(course: Course) -> list[Phase]:
     return found
 
 
-def _by_speed(course: Course) -> list[Phase]:
-    noise = noise_of(course.time, course.speed)
-    at = corners(course.time, course.speed, noise)
-    pieces = _pieces(course, at, np.maximum(heights(course.time, course.speed, at), 0.0))
-    coasting = (np.add.reduceat(course.coasting[:-1], at[:-1]) / np.diff(at)).tolist()
+def _by_legs(course: Course) -> Iterator[Phase]:
+    """A time at rest has no fixes, so the legs on either side of it are read apart."""
+    run, noise = course.run, noise_of(course.time, course.speed)
+    middles = [(stop.arrival_s + stop.departure_s) / 2 for stop in run.unplanned_stops]
+    cuts = np.searchsorted(course.time, np.array(middles) - run.departure_s).tolist()
+    for first, past in pairwise(sorted({0, *cuts, len(course.time)})):
+        if first > 0:
+            rest = np.array([first - 1, first])
+            yield _pieces(course, rest, course.speed[rest])[0]._replace(kind="standing")
+        if past - first > 1:
+            yield from _by_speed(course, slice(first, past), noise)
+
+
+def _by_speed(course: Course, leg: slice, noise: float) -> list[Phase]:
+    time, speed = course.time[leg], course.speed[leg]
+    at = corners(time, speed, noise)
+    pieces = _pieces(course, leg.start + at, np.maximum(heights(time, speed, at), 0.0))
+    coasting = (np.add.reduceat(course.coasting[leg][:-1], at[:-1]) / np.diff(at)).tolist()
     kinds = [_kind(piece, drift) for piece, drift in zip(pieces, coasting, strict=True)]
     least = max(_LEAST_CHANGE, 3.0 * noise)
     for kind, group in groupby(range(len(pieces)), key=list(kinds).__getitem__):
