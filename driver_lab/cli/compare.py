@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from driver_agent.errors import InputError
 from driver_lab.cli import options
+from driver_lab.cli.log_options import TimeZone
 from driver_lab.cli.terminal import progress_bars, say, show_table, warn
 
 if TYPE_CHECKING:
@@ -30,9 +31,7 @@ def command(
     scenario: Annotated[
         Path | None, Option(metavar="FILE", help="Names the stations in GPS logs.")
     ] = None,
-    time_zone: Annotated[
-        str | None, Option(metavar="ZONE", help="Of observed times without one: Europe/Zurich.")
-    ] = None,
+    time_zone: TimeZone = None,
     seed: options.Seed = 0,
 ) -> None:
     """Score simulated driving times against observed ones."""

@@ -30,7 +30,8 @@ def command(
         Option(metavar="KEY=A,B", help="Values to try: scenario.line.block_length_m=1500,1000."),
     ] = None,
     observed: Annotated[
-        Path | None, Option(metavar="FILE", help="Real driving times to score the variants on.")
+        Path | None,
+        Option(metavar="FILE", help="Real driving times, or GPS logs, to score the variants on."),
     ] = None,
     model: options.ModelFile = "published",
     replications: Annotated[
@@ -95,7 +96,7 @@ def _show(result: "Sweep") -> None:
 
     say(wording.finding(result))
     show_table(*wording.outcome_table(result))
-    if result.observed:
+    if result.comparison:
         show_table(*wording.error_table(result))
     faults = fault_cautions({name: [each] for name, each in result.simulations.items()})
     for caution in (*faults, *wording.cautions(result)):

@@ -34,6 +34,7 @@ class Comparison:
     observed_only: list[Section]
     simulated_only: list[Section]
     source: str
+    skipped: tuple[str, ...]
     seed: int
 
     @property
@@ -70,6 +71,7 @@ class Comparison:
             "bootstrap": {"seed": self.seed, "confidence": CONFIDENCE},
             "left_out": self.left_out,
             "simulated_left_out": self.simulated_left_out,
+            "skipped_logs": self.skipped,
             "too_few": self.too_few,
             "observed_only": self.observed_only,
             "simulated_only": self.simulated_only,

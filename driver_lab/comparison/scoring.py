@@ -14,7 +14,7 @@ from driver_lab.comparison.matching import OFF_PLAN_S, SECTION, Margin, Match, S
 from driver_lab.comparison.result import ENOUGH_RIDES, Comparison
 from driver_lab.comparison.samples import Floats, Forecast
 from driver_lab.comparison.section import LANDMARKS, MEASURES, RIDE_MEANS, SectionScores
-from driver_lab.realised import Source, read_realised
+from driver_lab.realised import Realised, Source, read_observed, read_realised
 from driver_lab.scenario import Scenario
 from fitting.parallel import Progress
 
@@ -44,12 +44,23 @@ def compare(
     """
     if not simulated:
         raise InputError("there is no simulated table to compare with")
-    real = read_realised(observed, name="the observed table", time_zone=time_zone)
+    real = read_observed(observed, scenario=scenario, time_zone=time_zone, progress=progress)
+    return score(real, simulated, off_plan_s, off_plan_by_section or {}, seed, progress)
+
+
+def score(
+    real: Realised,
+    simulated: Mapping[str, Source],
+    margin: Margin,
+    margins: Mapping[Section, Margin],
+    seed: int,
+    progress: Progress | None,
+) -> Comparison:
     tables = {
         name: read_realised(table, name=f"the table {name!r}", simulated=True)
         for name, table in simulated.items()
     }
-    matched = match(real, tables, off_plan_s, off_plan_by_section or {})
+    matched = match(real, tables, margin, margins)
     tally = _Tally(matched, seed)
     total = len(matched.observed.drop_duplicates(SECTION))
     for done, (section, rides) in enumerate(matched.observed.groupby(SECTION, sort=False), 1):
@@ -69,6 +80,7 @@ def compare(
         observed_only=matched.observed_only,
         simulated_only=matched.simulated_only,
         source=real.source,
+        skipped=real.skipped,
         seed=seed,
     )
 

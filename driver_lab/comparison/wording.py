@@ -83,6 +83,9 @@ def cautions(comparison: Comparison) -> list[str]:
             f"{which} {'has' if len(few) in (1, total) else 'have'} under {ENOUGH_RIDES} observed "
             "rides, too few to trust the 5th and 95th percentile or the mode."
         )
+    sentences += comparison.skipped[:_NAMED]
+    if len(comparison.skipped) > _NAMED:
+        sentences.append(f"Skipped {counted(len(comparison.skipped) - _NAMED, 'more log')}.")
     if comparison.left_out:
         sentences.append(f"Left out of the observed table: {tallied(comparison.left_out)}.")
     for name, causes in comparison.simulated_left_out.items():

@@ -21,7 +21,7 @@ NAMES = {
     "train": "train train_number train_no train_id zug zugnummer trein treinnr treinnummer "
     "linien_id",
     "date": "date operating_day service_date departure_date day betriebstag verkeersdatum datum",
-    "replication": "replication",
+    "occasion": "replication log",
     "fold": "fold",
     "station": "station station_name stop stop_name haltestellen_name station_short_code "
     "station_code stop_id location bahnhof betriebsstelle dienstregelpunt drp",

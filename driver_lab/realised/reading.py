@@ -28,6 +28,7 @@ class Realised:
     rides: pd.DataFrame
     left_out: dict[str, int]
     source: str
+    skipped: tuple[str, ...] = ()  # a sentence for each GPS log that gave no ride
 
 
 def read_realised(
@@ -39,6 +40,10 @@ def read_realised(
 ) -> Realised:
     """Read a table with a row per section, per stop or per event. `name` is a DataFrame's."""
     table = frame_table(source, name) if isinstance(source, pd.DataFrame) else read_table(source)
+    return realised_in(table, simulated=simulated, time_zone=time_zone)
+
+
+def realised_in(table: Table, *, simulated: bool = False, time_zone: str | None = None) -> Realised:
     rides = _rides(table, time_zone)
     for side in ("from", "to"):
         names = rides[side].unique()
@@ -100,7 +105,7 @@ def _rides(table: Table, zone: str | None) -> pd.DataFrame:
 def _who(table: Table) -> pd.DataFrame:
     """The journey, train and fold of each row."""
     train, journey = texts(table, "train"), texts(table, "journey")
-    day = texts(table, "date") if find(table, "date") else texts(table, "replication")
+    day = texts(table, "date") if find(table, "date") else texts(table, "occasion")
     name = journey.where(journey != "", train)
     who = pd.DataFrame(
         {

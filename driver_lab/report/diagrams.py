@@ -19,10 +19,12 @@ from driver_lab.report.style import (
     LIMIT,
     MUTED,
     WIDE,
+    add_legend,
     colours,
     label,
     new_figure,
     plot_style,
+    text_width,
 )
 from driver_lab.trajectories import Course, Floats
 
@@ -48,7 +50,7 @@ def first_trains(simulation: Simulation) -> list[str]:
 
 @plot_style()
 def draw_time_distance(simulation: Simulation, trains: Sequence[str]) -> Figure:
-    figure, axes = _frame(simulation)
+    figure, axes = _frame(simulation, 3.2)
     places = {station.name: station.position_m for station in simulation.scenario.line.stations}
     planned = []
     for train, colour in colours(trains).items():
@@ -69,7 +71,7 @@ def draw_time_distance(simulation: Simulation, trains: Sequence[str]) -> Figure:
 @plot_style()
 def draw_stairway(simulation: Simulation, blocks: pd.DataFrame, trains: Sequence[str]) -> Figure:
     """Dark from the median start to the median end; pale from the earliest 5% to the latest 5%."""
-    figure, axes = _frame(simulation)
+    figure, axes = _frame(simulation, 4.6)
     for train, colour in colours(trains).items():
         _path(axes, _courses(simulation, train), colour, train, band=False)
         own = blocks[blocks["train"] == train].groupby(["from_m", "to_m"])
@@ -101,12 +103,12 @@ def _path(axes: Axes, courses: Sequence[Course], colour: str, train: str, *, ban
     axes.plot(times, middle, color=colour, linewidth=1.1, label=label(train, 18))
 
 
-def _frame(simulation: Simulation) -> tuple[Figure, Axes]:
+def _frame(simulation: Simulation, least_height: float) -> tuple[Figure, Axes]:
     """Stations down the side. Names that would collide move apart, each tied to its line."""
     stations = sorted(simulation.scenario.line.stations, key=lambda station: station.position_m)
     stations = stations[:: -(-len(stations) // _MOST_NAMES)][:-1] + stations[-1:]
     places = np.array([station.position_m for station in stations])
-    height = max(3.2, 1.15 * _LINE_HEIGHT * len(stations))
+    height = max(least_height, 1.15 * _LINE_HEIGHT * len(stations))
     figure = new_figure(WIDE, height + _MARGINS)
     axes = figure.subplots()
     margin = np.ptp(places) * 0.08 / height
@@ -142,10 +144,8 @@ def _finish(figure: Figure, axes: Axes) -> Figure:
     axes.xaxis.set_major_locator(MultipleLocator(step))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: _clock(time, step < 60)))
     axes.grid(axis="x")
-    # Named outright, since a legend left to itself passes over a name that starts with "_".
-    lines = axes.get_lines()
-    names = [str(line.get_label()) for line in lines]
-    figure.legend(lines, names, loc="outside upper left", ncols=5 if len(lines) > 5 else len(lines))
+    longest = max(text_width(str(line.get_label())) for line in axes.get_lines())
+    add_legend(figure, axes, "outside upper right", int(WIDE / (longest + 0.7)))
     return figure
 
 

@@ -146,8 +146,8 @@ def _headway_finding(blocking: BlockingTimes) -> str:
         return "No train follows another through a block."
     conflicts = int(headways["conflict"].sum())
     return (
-        f"A train can follow the one ahead unhindered after "
-        f"{seconds(headways['minimum_headway_s'].median())} (the median minimum headway). "
+        f"The minimum headway is {seconds(headways['minimum_headway_s'].mean())} on average, and "
+        f"most often set by the block from km {headways['critical_m'].mode().iloc[0] / 1000:.1f}. "
         f"Blocking times overlap in {f'{conflicts:,}' if conflicts else 'none'} of "
         f"{counted(len(headways), 'case')} of one train following another."
     )

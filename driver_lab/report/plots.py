@@ -78,6 +78,7 @@ def _known(section: Section, known: Sequence[Section], what: str) -> Section:
 
 @plot_style()
 def _titled(figure: Figure, section: Section) -> Figure:
+    figure.set_layout_engine("constrained")
     figure.set_figheight(figure.get_figheight() + 0.25)
     figure.suptitle(section_name((label(section[0], 20), label(section[1], 20))), weight="bold")
     return figure

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from driver_lab.comparison.matching import Section
 from driver_lab.comparison.speeds import SpeedBand, real_speeds
-from driver_lab.report.style import CARD, LIMIT, REAL, colours, label, new_figure, plot_style
+from driver_lab.report.style import LIMIT, REAL, add_legend, colours, label, new_card, plot_style
 from driver_lab.scenario import Line
 from fitting.rides import Run
 
@@ -32,8 +32,7 @@ def draw_speeds(
     places = {station.name: station.position_m for station in line.stations}
     start, end = places[section[0]], places[section[1]]
     kilometres = _SHARES * (end - start) / 1000
-    figure = new_figure(CARD, 3.0 if legend else 2.4)
-    axes = figure.subplots()
+    figure, axes = new_card(3.0 if legend else 2.4, 0.58)
     palette = colours(list(bands))
     for rank, (name, band) in enumerate(driven.items()):
         low, middle, high = band.at(_SHARES)
@@ -52,7 +51,8 @@ def draw_speeds(
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 4, 5, 10]))
     axes.grid(axis="y")
     if legend:
-        figure.legend(loc="outside lower center", ncols=3, fontsize=8)
+        figure.set_layout_engine("constrained")
+        add_legend(figure, axes, "outside lower center", 3)
     return figure
 
 
@@ -68,7 +68,7 @@ def _real_rides(axes: Axes, runs: Sequence[Run], length: float) -> None:
             linewidth=0.6,
             alpha=0.7,
             zorder=4,
-            label=None if index else "observed",
+            label="" if index else "observed",
         )
 
 

@@ -7,6 +7,7 @@ from itertools import cycle
 from typing import Any
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 INK = "#1c2430"
@@ -57,6 +58,31 @@ def plot_style() -> Iterator[None]:
 def new_figure(width: float = CARD, height: float = 2.8) -> Figure:
     """A figure that lays itself out and that pyplot does not keep."""
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def new_card(height: float, left: float) -> tuple[Figure, Axes]:
+    """With margins set in inches, which halves the time to draw one of a report's many cards."""
+    figure = Figure(figsize=(CARD, height))
+    margins = {
+        "left": left / CARD,
+        "right": 0.955,
+        "bottom": 0.46 / height,
+        "top": 1 - 0.09 / height,
+    }
+    return figure, figure.subplots(gridspec_kw=margins)
+
+
+def add_legend(figure: Figure, axes: Axes, place: Any, columns: int) -> None:
+    """Left to itself, a legend passes over a user's name that starts with an underscore."""
+    named = {str(line.get_label()): line for line in axes.get_lines()}
+    named = {name: line for name, line in named.items() if not re.fullmatch(r"_child\d+", name)}
+    figure.legend(list(named.values()), list(named), loc=place, ncols=columns, fontsize=8)
+
+
+def text_width(text: str) -> float:
+    """In inches, and on the wide side, as browsers' fonts differ."""
+    broad = sum(letter in "MWmw@%&" or letter >= "\u0400" for letter in text)
+    return 0.072 * len(text) + 0.06 * broad + 0.025 * sum(map(str.isupper, text))
 
 
 def colours(names: Sequence[str]) -> dict[str, str]:

@@ -21,13 +21,16 @@ def sweep_report(result: Sweep, *, progress: Progress | None = None) -> str:
     base, last = next(iter(simulations)), next(reversed(simulations))
     ends = {name: simulations[name] for name in (base, last) if simulations[name].trajectories}
     line = simulations[base].scenario.name or "the scenario"
-    times = gallery.Times({name: each.driving_times for name, each in simulations.items()})
+    scored = result.comparison
+    rides = {name: each.driving_times for name, each in simulations.items()}
+    times = gallery.Times(rides, scored.observed if scored else None)
     stairways = (gallery.stairway(each, name) for name, each in ends.items())
     return render(
         "sweep.html",
         title=result.question or f"Variants of {line}",
         finding=wording.finding(result),
-        explanation=f"Simulated: {counted(len(runs), 'variant')} of {line}.",
+        explanation=f"Simulated: {counted(len(runs), 'variant')} of {line}."
+        + " The one named above changes the driving time most." * (len(runs) > 2),
         cautions=[*gallery.fault_cautions(runs), *wording.cautions(result)],
         facts=gallery.simulation_facts(list(simulations.values())),
         outcomes=wording.outcome_table(result),
@@ -41,7 +44,7 @@ def sweep_report(result: Sweep, *, progress: Progress | None = None) -> str:
         stairways=[each for each in stairways if each],
         base=base,
         changes=_changes(result),
-        reference=PurePath(result.observed).name if result.observed else f"“{base}”",
+        reference=PurePath(scored.source).name if scored else f"“{base}”",
         errors=wording.error_table(result),
         variants=[(name, describe(changes)) for name, changes in result.variants.items()],
     )

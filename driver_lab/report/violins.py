@@ -10,14 +10,14 @@ from matplotlib.ticker import MaxNLocator
 
 from driver_lab.comparison.samples import PERCENTILES, Floats, bandwidth, kernels, thinned
 from driver_lab.report.style import (
-    CARD,
     INK,
     LIMIT,
     REAL,
     colours,
     label,
-    new_figure,
+    new_card,
     plot_style,
+    text_width,
 )
 
 _LEAST_FOR_SHAPE = 10  # fewer rides show only as dots: a shape would be invented
@@ -34,19 +34,19 @@ def draw_violins(
     rows = [(name, times, palette[name]) for name, times in simulated.items()]
     if observed is not None:
         rows.insert(0, ("observed", observed, REAL))
-    figure = new_figure(CARD, 0.8 + 0.36 * max(len(rows), 2))
-    axes = figure.subplots()
+    names = [label(name, 20) for name, _, _ in rows]
+    figure, axes = new_card(0.7 + 0.36 * max(len(rows), 2), 0.12 + max(map(text_width, names)))
     for row, (_, times, colour) in enumerate(rows):
         if len(times):
             _violin(axes, row, times, colour)
     if math.isfinite(planned):
         axes.axvline(planned, color=LIMIT, linewidth=1, linestyle=(0, (4, 2)))
-    plan = f"; dashed: planned, {planned:,.0f} s" if math.isfinite(planned) else ""
-    axes.set_xlabel(f"Driving time (s){plan}")
+    plan = f"; {planned:,.0f} planned (dashed)" if math.isfinite(planned) else ""
+    axes.set_xlabel(f"Driving time in s{plan}", loc="right")
     left, right = axes.get_xlim()
     middle, half = (left + right) / 2, max((right - left) / 2, 5.0)
     axes.set(xlim=(middle - half, middle + half), ylim=(len(rows) - 0.45, -0.55))
-    axes.set_yticks(range(len(rows)), [label(name, 22) for name, _, _ in rows], color=INK)
+    axes.set_yticks(range(len(rows)), names, color=INK)
     axes.tick_params(axis="y", length=0)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     axes.spines["left"].set_visible(False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,11 +10,12 @@ import pandas as pd
 
 from driver_agent import InputError, Model, load_model
 from driver_lab.blocking import blocking_times, has_blocks
-from driver_lab.comparison import compare
-from driver_lab.comparison.matching import SECTION
+from driver_lab.comparison import Comparison
+from driver_lab.comparison.matching import OFF_PLAN_S, SECTION
 from driver_lab.comparison.samples import Forecast
+from driver_lab.comparison.scoring import score
 from driver_lab.comparison.section import LANDMARKS
-from driver_lab.realised import Source, read_realised
+from driver_lab.realised import Source, read_observed
 from driver_lab.replicate import Simulation, open_sound, simulate
 from driver_lab.scenario import Scenario
 from driver_lab.sweeping.measures import headway_measures, measured, ride_measures
@@ -27,14 +29,14 @@ _MOST_RIDES_KEPT = 10_000  # per variant, or the trajectories of a long timetabl
 
 @dataclass(frozen=True)
 class Sweep:
-    """`table` has a row per variant. Its errors are against observed rides if `observed` names
-    them, and else against the first variant. `docs/experiments.md` lists the columns."""
+    """`table` has a row per variant. Its errors are those of `comparison` if there are observed
+    rides, and else against the first variant. `docs/experiments.md` lists the columns."""
 
     table: pd.DataFrame
     simulations: dict[str, Simulation]
     variants: dict[str, Changes]
     question: str
-    observed: str | None
+    comparison: Comparison | None
 
 
 def sweep(
@@ -61,27 +63,19 @@ def sweep(
         question, usual = plan.question, plan.replications
     if not variants:
         raise InputError(f"{place}there are no variants to run")
-    made = _made(variants, open_sound(scenario), model or load_model(), place)
-    real = None if observed is None else read_realised(observed, name="the observed table")
+    line = open_sound(scenario)
+    made = _made(variants, line, model or load_model(), place)
+    real = None if observed is None else read_observed(observed, scenario=line, progress=progress)
     count = usual if replications is None else replications
     kept = min(count, *map(_kept, made.values()))
-    simulations = {
-        name: simulate(
-            each.scenario,
-            model=each.model,
-            driver=each.driver,
-            settings=each.settings,
-            replications=count,
-            seed=seed,
-            jobs=jobs,
-            trajectories=kept,
-            resume=resume,
-            progress=_named(progress, name),
-        )
-        for name, each in made.items()
-    }
-    table = _table(simulations, count, kept, real.rides if real else None)
-    return Sweep(table, simulations, dict(variants), question, real.source if real else None)
+    run = partial(
+        simulate, replications=count, seed=seed, jobs=jobs, trajectories=kept, resume=resume
+    )
+    runs = {name: run(**vars(each), progress=_named(progress, name)) for name, each in made.items()}
+    rides = {name: each.driving_times for name, each in runs.items()}
+    scores = score(real, rides, OFF_PLAN_S, {}, seed, progress) if real else None
+    errors = scores.errors if scores else _against_first(rides)
+    return Sweep(_table(runs, errors, count, kept), runs, dict(variants), question, scores)
 
 
 def _made(
@@ -108,7 +102,7 @@ def _named(progress: Progress | None, name: str) -> Progress | None:
 
 
 def _table(
-    simulations: Mapping[str, Simulation], replications: int, kept: int, real: pd.DataFrame | None
+    simulations: Mapping[str, Simulation], errors: pd.DataFrame, replications: int, kept: int
 ) -> pd.DataFrame:
     rides = {name: each.driving_times for name, each in simulations.items()}
     none = pd.DataFrame(columns=["replication", "minimum_headway_s", "conflict"], dtype=float)
@@ -116,7 +110,6 @@ def _table(
         name: blocking_times(each).headways if has_blocks(each) else none
         for name, each in simulations.items()
     }
-    errors = _against_first(rides) if real is None else compare(real, rides).errors
     return pd.concat(
         [
             errors.add_prefix("e_").add_suffix("_s"),

@@ -8,6 +8,7 @@ import pandas as pd
 
 from driver_lab.comparison.section import LANDMARKS
 from driver_lab.comparison.wording import Table, counted, listed, seconds
+from driver_lab.comparison.wording import cautions as comparison_cautions
 from driver_lab.sweeping.measures import LEAST_REPLICATIONS
 from driver_lab.sweeping.running import Sweep
 
@@ -27,56 +28,50 @@ def _points(share: float) -> str:
 
 # In the order in which a sentence names them.
 MEASURES = {
-    "driving_time_s": Measure("Driving time", "s", 1, 0, "a journey's driving time", seconds),
+    "driving_time_s": Measure("Driving time", "s", 1, 0, "the driving time", seconds),
     "minimum_headway_s": Measure("Minimum headway", "s", 1, 0, "the minimum headway", seconds),
-    "energy_kwh": Measure("Energy", "kWh", 1, 0, "its energy", "{:,.1f} kWh".format),
-    "spread_s": Measure("Spread", "s", 1, 1, "the spread of a section's time", seconds),
+    "energy_kwh": Measure("Energy", "kWh", 1, 0, "the energy used", "{:,.1f} kWh".format),
+    "spread_s": Measure("Spread", "s", 1, 1, "the spread of driving times", seconds),
     "punctuality": Measure("On time", "%", 100, 1, "punctuality", _points),
     "conflict_probability": Measure("Conflicts", "%", 100, 1, "the share of conflicts", _points),
     "unplanned_reds_per_100": Measure("Reds", "", 1, 1, "reds per 100 journeys", "{:.1f}".format),
 }
 _MOST_CHANGES = 3  # in a sentence
-_NOTICEABLE = 0.002  # of the first variant's figure
+_NOTICEABLE = 0.005  # a smaller share of a figure makes no headline
 
 
 def finding(result: Sweep) -> str:
-    """About the variant whose journeys change most."""
+    """About the variant whose driving time changes most."""
     table = result.table
     base = str(table.index[0])
     if len(table) == 1:
         minutes = table["driving_time_s"].iloc[0] / 60
         return f"With “{base}”, the only variant, a journey takes {minutes:.1f} minutes of driving."
     name = str(table["driving_time_s_change"].iloc[1:].abs().fillna(0).idxmax())
-    most = " differs most: it" if len(table) > 2 else ""
-    return f"Against “{base}”, “{name}”{most} {_changes(table.loc[name])}."
+    return f"Against “{base}”, “{name}” {_changes(table.loc[name])}."
 
 
 def _changes(row: pd.Series) -> str:
     """Those that are clear of chance, and large enough to matter, by direction."""
     unsure = math.isnan(row["driving_time_s_low"])
     verbs: dict[str, list[str]] = {}
-    for key in _notable(row, unsure)[:_MOST_CHANGES]:
+    clear = [key for key in MEASURES if _is_clear(row, key, unsure)]
+    notable = [key for key in clear if abs(row[f"{key}_change"]) > _NOTICEABLE * abs(row[key])]
+    for key in notable[:_MOST_CHANGES]:
         change, measure = row[f"{key}_change"], MEASURES[key]
-        noun = measure.noun
-        if not verbs:
-            noun = noun.replace("its", "a journey's")
-        phrase = f"{noun} by {measure.amount(abs(change))}"
+        phrase = f"{measure.noun} by {measure.amount(abs(change))}"
         if measure.unit in ("s", "kWh") and (before := row[key] - change):
             phrase += f" ({abs(change) / before:.1%})"
         verbs.setdefault("raises" if change > 0 else "lowers", []).append(phrase)
     said = ", and ".join(f"{verb} {listed(phrases)}" for verb, phrases in verbs.items())
     if not said:
-        return "makes no clear difference"
+        return "makes hardly any difference" if clear else "makes no clear difference"
     return f"{said}, though this may be chance" if unsure else said
 
 
-def _notable(row: pd.Series, unsure: bool) -> list[str]:
-    return [
-        key
-        for key in MEASURES
-        if (unsure or row[f"{key}_low"] * row[f"{key}_high"] > 0)
-        and abs(row[f"{key}_change"]) > max(_NOTICEABLE * abs(row[key]), 1e-6)
-    ]
+def _is_clear(row: pd.Series, key: str, unsure: bool) -> bool:
+    one_sided = unsure or row[f"{key}_low"] * row[f"{key}_high"] > 0
+    return bool(one_sided and abs(row[f"{key}_change"]) > 1e-6)
 
 
 def cautions(result: Sweep) -> list[str]:
@@ -92,7 +87,7 @@ def cautions(result: Sweep) -> list[str]:
     for name in others:
         if runs[name].driving_times.equals(runs[first].driving_times):
             sentences.append(f"“{name}” drives exactly as “{first}”: what it sets has no effect.")
-    return sentences
+    return sentences + (comparison_cautions(result.comparison) if result.comparison else [])
 
 
 def known_measures(result: Sweep) -> dict[str, Measure]:
