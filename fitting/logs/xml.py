@@ -1,5 +1,6 @@
 """Streams records out of XML from anywhere: no entities, no fetching, bounded memory."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import chain
 from pathlib import Path
@@ -15,6 +16,7 @@ MAX_DEPTH = 256  # libxml2's own limit, which it enforces as it parses
 MAX_RECORD_BYTES = 4 << 20  # for one record, and for whatever precedes the root element
 
 _CHUNK = 1 << 16
+_WIDE_ENCODINGS = {b"\xff\xfe": "utf-16-le", b"\xfe\xff": "utf-16-be"}
 _SAFE: dict[str, Any] = {
     "resolve_entities": False,
     "load_dtd": False,
@@ -41,33 +43,39 @@ def records(stream: IO[bytes], source: str | Path, names: Collection[str]) -> It
 
     Take what you need from a record before asking for the next: the tree is emptied as it grows.
     Its ancestors and their attributes are there, but their earlier children may be gone.
+    A file may also be a bare sequence of records, without a root.
     """
     return chain.from_iterable(record_batches(stream, source, names))
 
 
 def record_batches(
-    stream: IO[bytes], source: str | Path, names: Collection[str]
+    stream: IO[bytes],
+    source: str | Path,
+    names: Collection[str],
+    others: Counter[str] | None = None,
 ) -> Iterator[list[Element]]:
-    """As `records`, but all those that one read of the stream completes at a time."""
-    root_tag, head = _prolog(stream, source)
+    """As `records`, but all those that one read of the stream completes at a time.
+
+    `others` counts the children of the root that are no records, by name.
+    """
+    root_tag, chunks = _document(stream, source, names)
     tags = [root_tag, *(f"{{*}}{name}" for name in names)]
     parser: Any = etree.XMLPullParser(events=("start", "end"), tag=tags, **_SAFE)
     root: Element | None = None
     open_record: Element | None = None
     record_bytes = 0
-    for chunk in chain([head], iter(lambda: stream.read(_CHUNK), b""), [b""]):
-        fault = _feed(parser, chunk, source)
-        # Closing a cut-off file can end a record that is not whole.
-        events = [] if isinstance(fault, CutOffError) else list(parser.read_events())
+    for chunk, is_last in chunks:
+        events, fault = _feed(parser, chunk, is_last, source)
         if root is None and events:
             root = events[0][1]
-        ended = [element for event, element in events if event == "end"]
-        if root_tag.rpartition("}")[2] not in names:
-            ended = [element for element in ended if element.tag != root_tag]
-        if ended:
+        if ended := [each for event, each in events if event == "end" and each.tag != root_tag]:
             yield ended
         if fault:
             raise fault
+        if others is not None and root is not None:
+            complete = set(root[:] if is_last else root[:-1]).difference(ended)
+            others.update(name for name in map(local_name, complete) if name not in names)
+        del events, ended  # lxml frees an element at once only if nothing refers to it
         last_open, open_record = open_record, _prune(root, names)
         same = open_record is not None and open_record is last_open
         record_bytes = record_bytes + len(chunk) if same else 0
@@ -78,18 +86,40 @@ def record_batches(
             )
 
 
-def _feed(parser: Any, chunk: bytes, source: str | Path) -> InputError | None:
-    """Parse a chunk, or finish if it is empty. A fault waits for the records that precede it."""
+def _document(
+    stream: IO[bytes], source: str | Path, names: Collection[str]
+) -> tuple[str, Iterator[tuple[bytes, bool]]]:
+    """The root's tag, and each chunk with whether it is the last. Bare records are given a root."""
+    root_tag, head = _prolog(stream, source)
+    tail = b""
+    if root_tag.rpartition("}")[2] in names:
+        encoding = _WIDE_ENCODINGS.get(head[:2], "ascii")
+        start, mark = 2 * (encoding != "ascii"), "?>".encode(encoding)
+        if head.startswith("<?xml".encode(encoding), start):
+            start = head.index(mark) + len(mark)
+        root_tag, tail = "records", "</records>".encode(encoding)
+        head = head[:start] + "<records>".encode(encoding) + head[start:]
+    body = chain([head], iter(lambda: stream.read(_CHUNK), b""))
+    return root_tag, chain(((chunk, False) for chunk in body), [(tail, True)])
+
+
+def _feed(
+    parser: Any, chunk: bytes, is_last: bool, source: str | Path
+) -> tuple[list[tuple[str, Element]], InputError | None]:
+    """The events of a chunk, and a fault that has to wait for them."""
     try:
-        parser.feed(chunk) if chunk else parser.close()
+        parser.feed(chunk)
+        if is_last:
+            parser.close()
     except etree.XMLSyntaxError as error:
-        if not chunk:
-            return CutOffError(f"{source}, line {error.lineno}: the XML is cut off")
-        return _malformed(error, source)
+        if is_last:  # closing can end a record that is not whole
+            return [], CutOffError(f"{source}, line {error.lineno}: the XML is cut off")
+        return list(parser.read_events()), _malformed(error, source)
+    fault = None
     # With entities left alone, lxml passes over an undefined one, and stops parsing in silence.
-    for entry in parser.feed_error_log.filter_from_fatals():
-        return InputError(f"{source}, line {entry.line}: not well-formed XML: {entry.message}")
-    return None
+    for entry in list(parser.feed_error_log.filter_from_fatals())[:1]:
+        fault = InputError(f"{source}, line {entry.line}: not well-formed XML: {entry.message}")
+    return list(parser.read_events()), fault
 
 
 def _malformed(error: etree.XMLSyntaxError, source: str | Path) -> InputError:

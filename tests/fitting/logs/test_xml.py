@@ -1,11 +1,19 @@
 import io
+from collections import Counter
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from driver_agent.errors import InputError
-from fitting.logs.xml import MAX_DEPTH, MAX_RECORD_BYTES, CutOffError, local_name, records
+from fitting.logs.xml import (
+    MAX_DEPTH,
+    MAX_RECORD_BYTES,
+    CutOffError,
+    local_name,
+    record_batches,
+    records,
+)
 
 
 def texts(data, names=("p",)):
@@ -19,14 +27,29 @@ def test_records_are_found_in_any_namespace_and_declared_encoding(encoding):
     assert texts(text.encode(encoding)) == ["é"]
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("declaration", ["", '<?xml version="1.0"?>\n'])
+def test_records_need_no_root(encoding, declaration):
+    assert texts(f"{declaration}<p>1</p>\n<p>é</p>\n".encode(encoding)) == ["1", "é"]
+    with pytest.raises(CutOffError):
+        texts(f"{declaration}<p>1</p><p>2".encode(encoding))
+
+
+def test_other_children_of_the_root_are_counted():
+    others = Counter()
+    data = b"<g>" + b"<note/><p>1</p>" * 20_000 + b"<end/></g>"
+    assert sum(map(len, record_batches(io.BytesIO(data), "x", ["p"], others))) == 20_000
+    assert others == {"note": 20_000, "end": 1}
+
+
 def test_blank_lines_may_precede_the_declaration():
     assert texts(b'\n\n <?xml version="1.0"?><g><p>1</p></g>') == ["1"]
 
 
 def test_records_come_in_the_order_in_which_they_end():
     data = b"<g><s><p/><p/></s><g/></g>"
-    found = [local_name(each) for each in records(io.BytesIO(data), "x", ("p", "g"))]
-    assert found == ["p", "p", "g", "g"]
+    found = [local_name(each) for each in records(io.BytesIO(data), "x", ("p", "s"))]
+    assert found == ["p", "p", "s"]
     assert texts(b"<g><g>1</g><p>2</p></g>") == ["2"]
 
 
