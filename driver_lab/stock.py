@@ -7,8 +7,8 @@ import msgspec
 from driver_lab.scenario import Stock
 
 _VIRM = "examples/venlo-breda.toml, which follows TTOBench's VIRM-6"
-_LOCAL = "the local train in the tests of TrainRuns.jl"
-_FREIGHT = "the freight train in the tests of TrainRuns.jl"
+_LOCAL = "TrainRuns.jl's local train"
+_FREIGHT = "TrainRuns.jl's freight train"
 _THINNED = ", thinned to fewer points"
 
 

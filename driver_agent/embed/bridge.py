@@ -7,7 +7,7 @@ from typing import NamedTuple
 import msgspec
 
 from driver_agent.embed import json_wire
-from driver_agent.embed.wire import DEFECT, answer_with_reason, printable
+from driver_agent.embed.wire import DEFECT, answer_with_reason, brief
 from driver_agent.errors import InputError
 from driver_agent.hub import Hub
 from driver_agent.model import load_model
@@ -65,5 +65,5 @@ def close_hub(number: int, _: bytes) -> Result:
 
 
 def _refusal(reason: str) -> Result:
-    reason = printable(reason)
+    reason = brief(reason)
     return Result(REFUSED, 0, json_wire.encode_error(reason), reason.encode())

@@ -28,7 +28,7 @@ def answer_with_reason(hub: Hub, line: bytes) -> tuple[bytes, str | None]:
         reason = str(error)
     except Exception as error:  # our fault, but no reason to stop the other trains
         reason = f"{DEFECT}, please report it: {error!r}"
-    reason = printable(reason)
+    reason = brief(reason)
     return wire.encode_error(reason), reason
 
 
@@ -45,8 +45,12 @@ def _check_line(line: bytes, text: bytes) -> None:
         raise ProtocolError("the message has a zero byte; is it in UTF-16 instead of UTF-8?")
 
 
-def printable(reason: str) -> str:
-    """Short, and with nothing that XML, a C string or a terminal cannot take."""
+def brief(reason: str) -> str:
     if len(reason) > _LONGEST_REASON:
         reason = f"{reason[: _LONGEST_REASON // 2]} ... {reason[-_LONGEST_REASON // 2 :]}"
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in reason)
+    return printable(reason)
+
+
+def printable(text: str) -> str:
+    """With an escape for whatever XML, a C string or a terminal cannot take."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)

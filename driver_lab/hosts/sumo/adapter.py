@@ -15,9 +15,6 @@ from driver_lab.layout import Layout
 from driver_lab.scenario import Stock
 
 _RAIL = {"rail", "rail_electric", "rail_fast", "rail_urban", "subway"}
-# SUMO gives a train its way through a junction only at its braking distance plus its headway.
-# A driver needs the aspects well before that.
-_HEADWAY = 60.0  # s
 _STEPS_TO_REGISTER = 4
 
 
@@ -90,9 +87,15 @@ class _Stops:
         self._asked_at: dict[int, float] = {}
 
     def keep(self, call: int) -> bool:
-        vehicles, simulation, stop = self._sumo.vehicle, self._sumo.simulation, self._stops.get(call)
+        vehicles, simulation, stop = (
+            self._sumo.vehicle,
+            self._sumo.simulation,
+            self._stops.get(call),
+        )
         ahead = vehicles.getStops(self._name, 1)
-        if stop is None or [(each.lane, each.endPos) for each in ahead] != [(stop.lane, stop.endPos)]:
+        if stop is None or [(each.lane, each.endPos) for each in ahead] != [
+            (stop.lane, stop.endPos)
+        ]:
             return False
         waited = simulation.getTime() - self._asked_at.setdefault(call, simulation.getTime())
         if vehicles.isStopped(self._name) or waited < _STEPS_TO_REGISTER * simulation.getDeltaT():

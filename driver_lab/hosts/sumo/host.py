@@ -51,7 +51,9 @@ def run(
 ) -> Outcome:
     """Run one replication, with `send` as the way to the drivers and `step` in seconds."""
     if not SHORTEST_STEP <= step <= LONGEST_STEP:
-        raise InputError(f"SUMO's step must be from {SHORTEST_STEP} to {LONGEST_STEP} s, not {step}")
+        raise InputError(
+            f"SUMO's step must be from {SHORTEST_STEP} to {LONGEST_STEP} s, not {step}"
+        )
     network = _network(layout)
     with _ONE_AT_A_TIME, _started(layout, network, step) as sumo:
         shared = Replication(layout, send, replication, trajectories, rest_speed)
@@ -178,12 +180,4 @@ class _Dispatcher:
     def _close(self) -> Outcome:
         self._fleet.give_up()
         kept_out = len(self._entering) + sum(map(len, self._outside.values()))
-        replication, outcome = self._replication, self._replication.outcome
-        if kept_out:
-            outcome.counters.deadlocked += kept_out
-            outcome.faults.append(
-                f"replication {replication.number}: {kept_out} trains could never enter"
-            )
-        outcome.counters.trains = len(self._layout.trains)
-        outcome.counters.messages = replication.messages + 1
-        return outcome
+        return self._replication.close(kept_out)

@@ -20,13 +20,13 @@ _RUN_OFF = 1000.0  # m of track beyond all that a train needs at either end
 _SHORTEST_EDGE = 1.0  # m; a limit or gradient that changes closer to a node changes at it
 
 
-def binary(name: str) -> Path:
+def binary(name: str) -> str:
     """A program that comes with the package eclipse-sumo."""
     try:
         import sumo
     except ImportError as error:
         raise InputError(INSTALL) from error
-    return Path(sumo.SUMO_HOME, "bin", name)
+    return str(Path(sumo.SUMO_HOME, "bin", name))
 
 
 def element(tag: str, parent: Any = None, **attributes: object) -> Any:

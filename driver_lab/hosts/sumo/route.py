@@ -103,7 +103,7 @@ def _stock(vehicles: Any, name: str, given: Stock | None) -> Table:
         max_speed_kmh=600.0,
         rotating_mass_factor=1.0,
         max_traction_kn=mass * (vehicles.getAccel(name) + _RESISTANCE_KN_PER_T[0]),
-        resistance_kn=tuple(mass * term for term in _RESISTANCE_KN_PER_T),  # type: ignore[arg-type]
+        resistance_kn=tuple(mass * term for term in _RESISTANCE_KN_PER_T),
         service_deceleration=_SERVICE_SHARE * brakes,
         max_deceleration=brakes,
     )

@@ -1,4 +1,4 @@
-"""A train in SUMO. It tells its driver what a train in the built-in host would, a step at a time."""
+"""A train in SUMO. Step by step, it tells its driver what one in the built-in host would."""
 
 from collections.abc import Callable
 
@@ -17,9 +17,7 @@ class SumoTrain(RunningTrain):
 
     def _come_to_rest(self) -> None:
         # The step in which a train stops may also take it past a sign, which came first.
-        while not self.gone and self._marks[self._mark].position <= self._motion.position:
-            self._mark += 1
-            self._pass(self._marks[self._mark - 1])
+        self._pass_marks()
         if not self.gone:
             super()._come_to_rest()
 
