@@ -10,13 +10,15 @@ from scipy.ndimage import uniform_filter1d
 from fitting.earth import Floats, extended, to_degrees
 from fitting.logs.gps.legs import Leg
 from fitting.logs.gps.options import GpsOptions
+from fitting.logs.gps.rests import REST_SPEED
 from fitting.logs.gps.smoothing import Measured, smooth
-from fitting.logs.gps.stops import REST_SPEED, Crossing, Halt, halts_of
+from fitting.logs.gps.stops import Crossing, Halt, halts_of
 from fitting.rides import Stop
 
 ADDED = -1  # the row of a fix that the log does not hold: an arrival or a departure
 
 _LEAST_RIDE = 250.0  # m
+_LEAST_FIXES = 12
 
 
 def rides_of(leg: Leg, options: GpsOptions) -> Iterator[tuple[pd.DataFrame, tuple[Stop, ...]]]:
@@ -28,7 +30,10 @@ def rides_of(leg: Leg, options: GpsOptions) -> Iterator[tuple[pd.DataFrame, tupl
             moves.append((before, after, move))
         if moves and (move is None or not (after.arrival.seen and after.departure.seen)):
             fixes, stops = _join(leg, moves)
-            if fixes["distance_m"].iloc[-1] >= _LEAST_RIDE:
+            if (
+                fixes["distance_m"].iloc[-1] >= _LEAST_RIDE
+                and fixes["speed_ms"].gt(REST_SPEED).sum() >= _LEAST_FIXES
+            ):
                 yield fixes, stops
             moves = []
 

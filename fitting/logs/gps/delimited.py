@@ -11,10 +11,12 @@ from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.raw import Cause, RawLog, Tally, raw_fixes
 from fitting.tables import Table, read_table
 from fitting.tables.numbers import Floats, is_missing
+from fitting.tables.table import column_key
 from fitting.tables.times import AmbiguousDateError, Times, across_midnight
 
 # A speed's unit is settled against the positions later, whatever the file says it is.
 _SPEEDS = dict.fromkeys(("m/s", "km/h", "km/u", "kmh", "kph", "mph", "kn", "kt"), 1.0)
+_WITHOUT_SATELLITES = {"0", "none", "nofix", "invalid", "propagated", "dr", "deadreckoning"}
 _METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
 _FIGURES = {
     "speed": ("speed", _SPEEDS),
@@ -47,6 +49,10 @@ def read_delimited(path: Path, options: GpsOptions, tally: Tally) -> RawLog:
     if names := [_labels(table, found[role]) for role in ("train", "ride") if role in found]:
         columns["ride"] = [" ".join(filter(None, parts)) for parts in zip(*names, strict=True)]
     fixes = raw_fixes(columns)
+    if "quality" in found:
+        void = table.cells[found["quality"]].map(column_key).isin(_WITHOUT_SATELLITES).to_numpy()
+        if not void.all():  # else the column means something else
+            fixes.loc[void, "latitude"] = np.nan
     if not times.dated:
         tally.note("its times have no date")
     rides = fixes.groupby(["ride", "driver"], sort=False)["time_s"]

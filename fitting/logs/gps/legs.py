@@ -8,7 +8,7 @@ import pandas as pd
 from fitting.earth import Floats, at, lengths, steps
 from fitting.logs.gps.raw import Cause, Tally
 from fitting.logs.gps.screening import LEAST_FIXES, points_of
-from fitting.logs.gps.smoothing import Measured, Motion, noise, smooth
+from fitting.logs.gps.smoothing import Measured, Motion, leap_doubt, noise, smooth
 from fitting.spans import spans
 
 _WALKING = 2.0  # m/s
@@ -55,13 +55,18 @@ def _without_strays(fixes: pd.DataFrame, tally: Tally) -> tuple[pd.DataFrame, Me
         time, points = fixes["time_s"].to_numpy(), points_of(fixes)
         # Errors that last some seconds do not show from fix to fix; the logger may know of them.
         stated = np.nan_to_num(fixes["error_m"].to_numpy()) / 3
-        position = Measured(points, np.maximum(1.5 * noise(time, points, _LEAST_NOISE), stated))
+        error = np.maximum(1.5 * noise(time, points, _LEAST_NOISE), stated)
+        doubt = leap_doubt(time, points, error)
+        position = Measured(points, np.hypot(error, doubt))
         motion = smooth(time, position)
         strays = lengths(points - motion.position) > np.maximum(5 * position.error, 30.0)
+        # Between sparse fixes the curve may be wrong instead, as at a stop: a stray is a detour.
+        detour = steps(points)[:-1] + steps(points)[1:] - lengths(points[2:] - points[:-2])
+        strays[1:-1] &= (detour > 30) | (time[2:] - time[:-2] < 10)
         if last_round or not strays.any() or (~strays).sum() < LEAST_FIXES:
             break
         fixes = tally.drop(fixes, strays, Cause.JUMP)
-    return fixes, position, motion
+    return fixes.assign(doubt_m=doubt), position, motion
 
 
 def _moves(motion: Motion) -> list[Span]:
@@ -79,12 +84,12 @@ def _is_train(motion: Motion, move: Span) -> bool:
     reach = lengths(points - points[0]).max()
     fast = np.sum(steps(points) > _RUNNING * np.diff(time))
     crawls = reach > 4 * _LEAST_MOVE and len(time) >= LEAST_FIXES
-    return bool(crawls or (reach > _LEAST_MOVE and fast >= 4))
+    return bool(crawls or (reach > _LEAST_MOVE and fast >= 3 and time[-1] - time[0] > 15))
 
 
 def _heading(points: Floats) -> Floats:
-    """Over the first hundred metres."""
-    far = np.flatnonzero(lengths(points - points[0]) > 100)
+    """Over enough of the way that a receiver's wandering at rest does not turn it."""
+    far = np.flatnonzero(lengths(points - points[0]) > 300)
     return np.asarray(points[far[0] if len(far) else -1] - points[0])
 
 
@@ -118,7 +123,7 @@ def _leg(
     return Leg(
         time,
         Measured(distance, position.error[rows] * (3.0 if logged.mean() > 0.5 else 1.0)),
-        Measured(speed, 1.5 * speed_error),
+        Measured(speed, np.hypot(1.5 * speed_error, fixes["doubt_m"].to_numpy()[rows] / 10)),
         points,
         fixes["red_m"].to_numpy()[rows],
         fixes.index.to_numpy()[rows],

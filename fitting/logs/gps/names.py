@@ -17,6 +17,7 @@ _NAMES = {
     "satellites": """satellites sats sat num_sats num_satellites nsat satellites_used satellieten
         aantal_satellieten satelliten anzahl_satelliten""",
     "accuracy": """accuracy accuracy_m horizontal_accuracy hacc nauwkeurigheid genauigkeit""",
+    "quality": "fix fix_type fix_quality fix_status position_type gps_quality quality",
     "ride": """ride ride_id trip trip_id rit ritnummer rit_id fahrt fahrtnummer fahrt_id""",
     "train": """train train_number train_id train_no trein treinnummer treinnr
         zug zugnummer zugnr""",

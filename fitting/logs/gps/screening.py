@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import median_filter
 
 from fitting.earth import Floats, lengths, steps, to_points
 from fitting.logs.gps.clock import in_time_order
@@ -14,6 +15,7 @@ from fitting.spans import spans
 LEAST_FIXES = 8
 
 _TOP_SPEED = 125.0  # m/s
+_LEAP = 700.0  # m; smaller ones are left to the smoothing
 _LONGEST_GAP = 3 * 3600.0
 _SPEED_UNITS = {"m/s": 1.0, "km/h": 3.6, "mph": 2.23694, "knots": 1.94384, "cm/s": 100, "mm/s": 1e3}
 
@@ -105,9 +107,12 @@ def _unbroken(fixes: pd.DataFrame) -> list[pd.DataFrame]:
     """Cut at each leap that no train could make, drop the strays, and join what fits again."""
     time, points = fixes["time_s"].to_numpy(), points_of(fixes)
 
+    pace = median_filter(np.append(steps(points) / np.diff(time), 0.0), 9, mode="mirror")
+
     def linked(before: np.ndarray | int, after: np.ndarray | int) -> Mask:
         gap = time[after] - time[before]
-        reach = lengths(points[after] - points[before]) < _TOP_SPEED * gap + 150
+        fastest = np.minimum(np.maximum(pace[before], pace[after]) + 20 + gap / 4, _TOP_SPEED)
+        reach = lengths(points[after] - points[before]) < fastest * gap + _LEAP
         return np.asarray(reach & (gap < _LONGEST_GAP))
 
     rows = np.arange(len(fixes))

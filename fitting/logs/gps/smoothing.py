@@ -16,6 +16,7 @@ from fitting.earth import Floats, lengths
 
 _JERK = 0.004  # m2/s5: acceleration changes by about 0.2 m/s2 in ten seconds
 _ROUNDS = 5
+_DRIFT_TIME = 12.0  # s
 _UNIT_PRECISION = np.array([[720.0, -360.0, 60.0], [-360.0, 192.0, -36.0], [60.0, -36.0, 9.0]])
 
 
@@ -54,6 +55,22 @@ def noise(time: Floats, values: Floats, least: float) -> Floats:
     return np.asarray(np.maximum(np.pad(typical, 2, mode="edge"), least))
 
 
+def leap_doubt(time: Floats, points: Floats, error: Floats) -> Floats:
+    """A receiver that loses its way drifts, and then leaps back: fixes near a leap are as far off."""
+    gaps = np.diff(time)
+    velocity = np.diff(points, axis=0) / gaps[:, None]
+    excess = (velocity - median_filter(velocity, (15, 1), mode="nearest")) * gaps[:, None]
+    leaps = (gaps < 3.5) & (lengths(excess) > 8 * gaps + 3 * error[1:])
+    # A single stray fix leaps out and back, and casts no doubt on the others.
+    offset = median_filter(np.cumsum(excess * leaps[:, None], axis=0), (3, 1), mode="nearest")
+    offset = np.pad(offset, ((3, 2), (0, 0)), mode="edge")
+    size = np.log(np.maximum(lengths(offset[4:] - offset[:-4]), 1e-3))
+    fading = (time - time[0]) / _DRIFT_TIME
+    before = np.maximum.accumulate((size - fading)[::-1])[::-1] + fading
+    after = np.maximum.accumulate(size + 2 * fading) - 2 * fading
+    return np.asarray(np.exp(np.maximum(before, after)))
+
+
 def smooth(time: Floats, position: Measured, speed: Measured | None = None) -> Motion:
     """Positions may have one axis or several. The first must be measured."""
     count = len(time)
@@ -70,7 +87,7 @@ def smooth(time: Floats, position: Measured, speed: Measured | None = None) -> M
         trust = 1 / (1 + precision * ((state[:, :2] - values) ** 2).sum(axis=2) / 6)
         # A driver moves the lever in steps: where acceleration changes, let it change fast.
         kick = state[1:] - forward @ state[:-1]
-        calm = 1 / np.sqrt(1 + (kick * (stiffness @ kick)).sum(axis=(1, 2)) / 0.1)
+        calm = np.maximum((1 + 10 * (kick * (stiffness @ kick)).sum(axis=(1, 2))) ** -0.5, 0.05)
     shape = position.value.shape
     return Motion(time, state[:, 0].reshape(shape) + origin, state[:, 1].reshape(shape))
 

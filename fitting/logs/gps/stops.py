@@ -4,24 +4,22 @@ Many loggers fall silent at low speed. So a stop is fitted: steady braking to a 
 steady acceleration from it, through whichever positions and speeds there are around it.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import least_squares
 
 from fitting.earth import Floats
 from fitting.logs.gps.legs import Leg
-from fitting.logs.gps.smoothing import smooth
-from fitting.spans import spans
-
-REST_SPEED = 1.0  # m/s
+from fitting.logs.gps.rests import REST_SPEED, Rest, rests_of
+from fitting.logs.gps.smoothing import Motion, smooth
 
 _USUAL_RATE = 0.5  # m/s2, of braking and starting, for want of fixes that tell
+_GENTLE_RATE = 0.2
 _UNSTEADY = 0.03  # m/s3: how far from steady they are
+_SURE_REST = 15.0  # s
 _LONGEST_UNSEEN = 40.0  # s of braking or starting without a fix, for its time to count
-_LONGEST_UNLOGGED = 20.0  # s, the same before a log begins or after it ends
-_LEAST_MOVE = 30.0  # m between two stops
-_LEAST_WALK = 200.0  # m between two stops, if it stays at a walking pace
+_LONGEST_UNPLACED = 20.0  # s, the same where no fix on the other side tells the place of the stop
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,8 @@ class Halt:
 
 def halts_of(leg: Leg) -> list[Halt]:
     """In order. The first and the last enclose the ride; their outer crossings are not seen."""
-    rests = _rests(leg)
+    motion = smooth(leg.time, leg.distance, leg.speed)
+    rests = rests_of(motion)
     first, last = leg.under_way
     while len(rests) > 1 and rests[1][0] <= first:
         del rests[0]
@@ -55,34 +54,13 @@ def halts_of(leg: Leg) -> list[Halt]:
     for index, rest in enumerate(rests):
         since = rests[index - 1][1] if index else None
         until = rests[index + 1][0] if index + 1 < len(rests) else None
-        halt = _fit(leg, rest, since, until)
+        halt = _halt(leg, motion, rest, {-1: since, 1: until})
         if since is None or until is None or halt.departure.time > halt.arrival.time:
             halts.append(halt)
+        elif rest[1] - rest[0] > _SURE_REST:  # it stood, but the fixes are too poor for the fit
+            place = float(np.interp(sum(rest) / 2, motion.time, motion.position))
+            halts.append(Halt(Crossing(rest[0], place), Crossing(rest[1], place)))
     return halts
-
-
-def _rests(leg: Leg) -> list[tuple[float, float]]:
-    """Roughly when it stood: where a smooth curve through the fixes is under 1 m/s."""
-    motion = smooth(leg.time, leg.distance, leg.speed)
-    gaps = np.diff(leg.time)
-    time = np.sort(np.concatenate([leg.time, *(leg.time[:-1] + gaps * k / 8 for k in range(1, 8))]))
-    curve = motion.curve()
-    distance, speed = curve(time), curve(time, 1)
-    slow = speed < REST_SPEED
-    # In a long gap the curve swings about; what counts is whether the gap has time for a stop.
-    ends = np.maximum(motion.velocity[:-1], 0), np.maximum(motion.velocity[1:], 0)
-    pace = np.maximum((ends[0] + ends[1]) / 2, REST_SPEED)
-    spare = gaps - np.diff(motion.position) / pace - pace / (2 * _USUAL_RATE)
-    for index in np.flatnonzero(spare > 20):
-        slow[8 * index + 1 : 8 * index + 8] = True
-    rests: list[tuple[int, int]] = []
-    for first, end in spans(slow):
-        since = rests[-1][1] if rests else 0
-        moved, took = distance[first] - distance[since], time[first] - time[since]
-        if rests and (moved < _LEAST_MOVE or (moved < _LEAST_WALK and moved < 1.7 * took)):
-            first = rests.pop()[0]
-        rests.append((first, end - 1))
-    return [(time[first], time[last]) for first, last in rests]
 
 
 @dataclass(frozen=True)
@@ -102,7 +80,8 @@ class _Side:
         drift += 0.2 * np.maximum(start_so_far - self.time, 0)  # passengers move about
         far = (place + rate * moving**2 / 2 - self.distance) / np.hypot(self.distance_error, drift)
         fast = (rate * moving - self.speed) / np.hypot(self.speed_error + 0.1, doubt)
-        return np.concatenate([far, fast[np.isfinite(fast)], [np.log(rate / _USUAL_RATE) / 0.7]])
+        misses = np.concatenate([far, fast[np.isfinite(fast)]])
+        return np.asarray(misses / (1 + misses**2 / 2) ** 0.25)  # outliers pull less
 
     def guess(self, edge: float) -> list[float]:
         """From the first two fixes that are well on their way."""
@@ -111,7 +90,7 @@ class _Side:
         later, first = rows[0], rows[-1]
         took = max(self.time[later] - self.time[first], 1.0)
         speed = (self.distance[later] - self.distance[first]) / took - _USUAL_RATE * took / 2
-        lead = max(speed, REST_SPEED) / _USUAL_RATE
+        lead = np.clip(speed, REST_SPEED, 15) / _USUAL_RATE
         start = max(self.time[first] - lead, self.time[0] if first else -np.inf)
         place = self.distance[first] - _USUAL_RATE * (self.time[first] - start) ** 2 / 2
         return [start, place, np.log(_USUAL_RATE)]
@@ -133,57 +112,74 @@ def _side(leg: Leg, sign: int, middle: float, edge: float, limit: float) -> _Sid
     return _Side(time[rows], sign * distance.value, distance.error, speed.value, speed.error)
 
 
-def _fit(leg: Leg, rest: tuple[float, float], since: float | None, until: float | None) -> Halt:
+def _halt(leg: Leg, motion: Motion, rest: Rest, limits: dict[int, float | None]) -> Halt:
+    """`limits` has the neighbouring rests: -1 is the side of the arrival, 1 of the departure."""
     middle = (rest[0] + rest[1]) / 2
-    edges = {-1: (rest[0], since), 1: (rest[1], until)}
+    edges = {-1: rest[0], 1: rest[1]}
     sides = {
         sign: side
-        for sign, (edge, limit) in edges.items()
-        if limit is not None and (side := _side(leg, sign, middle, edge, limit))
+        for sign, limit in limits.items()
+        if limit is not None and (side := _side(leg, sign, middle, edges[sign], limit))
     }
-    guess = np.array([side.guess(sign * edges[sign][0]) for sign, side in sides.items()])
-    change = np.zeros_like(guess)
-
-    def misfit(trial: Floats, so_far: Floats) -> Floats:
-        values = guess + trial.reshape(guess.shape)
-        misses = [
-            side.misfit(start, place, np.exp(np.clip(rate, -4, 1)), start_so_far)
-            for side, (start, place, rate), start_so_far in zip(
-                sides.values(), values, so_far, strict=True
-            )
-        ]
-        apart = values[:, 1].sum() / (2 + 0.02 * (rest[1] - rest[0])) if len(sides) == 2 else 0.0
-        return np.concatenate([*misses, [apart], trial / 300])
-
-    for _ in range(2 if sides else 0):
-        so_far = (guess + change)[:, 0]
-        scale = np.tile([1.0, 3.0, 0.1], len(sides))
-        found = least_squares(
-            misfit, change.ravel(), args=(so_far,), loss="soft_l1", x_scale=scale, ftol=1e-4
-        )
-        change = found.x.reshape(guess.shape)
+    placed = _is_placed(motion, rest)
+    guess = np.array([side.guess(sign * edges[sign]) for sign, side in sides.items()])
+    slack = 2 + 0.02 * (rest[1] - rest[0]) if placed and len(sides) == 2 else np.inf
+    fitted = _fit(list(sides.values()), guess, slack) if sides else guess
     crossings = {
-        sign: _crossing(leg, sign, *values)
-        for sign, values in zip(sides, guess + change, strict=True)
+        sign: _crossing(leg, motion, sign, values, placed=placed)
+        for sign, values in zip(sides, fitted, strict=True)
     }
-    unseen = Crossing(middle, float(np.interp(middle, leg.time, leg.distance.value)), seen=False)
-    arrival, departure = crossings.get(-1, unseen), crossings.get(1, unseen)
-    if -1 not in crossings:
-        arrival = replace(departure, seen=False)
-    if 1 not in crossings:
-        departure = replace(arrival, seen=False)
-    return Halt(arrival, departure)
+    unseen = Crossing(middle, float(np.interp(middle, motion.time, motion.position)), seen=False)
+    return Halt(crossings.get(-1, unseen), crossings.get(1, unseen))
 
 
-def _crossing(leg: Leg, sign: int, start: float, place: float, log_rate: float) -> Crossing:
-    rate = np.exp(np.clip(log_rate, -4, 1))
-    moment = sign * (start + REST_SPEED / rate)
-    moment = _logged_crossing(leg, sign, moment)
+def _is_placed(motion: Motion, rest: Rest) -> bool:
+    """Whether the train can have done no more than brake and start in the gaps around a rest."""
+    first = np.searchsorted(motion.time, rest[0]) - 1
+    last = np.searchsorted(motion.time, rest[1], "right")
+    if (first < 0 or last == len(motion.time)) and last - first < 2:
+        return False  # it lies beyond the log
+    rows = slice(max(first, 0), last + 1)
+    room = np.maximum(motion.velocity[rows], 0) ** 2 / (2 * _GENTLE_RATE)
+    return bool((np.diff(motion.position[rows]) < room[:-1] + room[1:] + 150).all())
+
+
+def _fit(sides: list[_Side], guess: Floats, slack: float) -> Floats:
+    """Per side: when the wheels start or stop, where, and the logarithm of the rate."""
+
+    def misfit(change: Floats, starts: Floats) -> Floats:
+        values = guess + change.reshape(guess.shape)
+        misses = [
+            side.misfit(start, place, np.exp(min(rate, 2)), so_far)
+            for side, (start, place, rate), so_far in zip(sides, values, starts, strict=True)
+        ]
+        unusual = (values[:, 2] - np.log(_USUAL_RATE)) / 0.5
+        apart = values[:, 1].sum() / slack
+        return np.concatenate([*misses, unusual, [apart], change / (30 * scale)])
+
+    change, scale = np.zeros(guess.size), np.tile([1.0, 3.0, 0.1], len(sides))
+    for _ in range(2):
+        starts = guess[:, 0] + change[::3]
+        change = least_squares(
+            misfit, change, args=(starts,), method="lm", x_scale=scale, ftol=1e-4
+        ).x
+    return np.asarray(guess + change.reshape(guess.shape))
+
+
+def _crossing(leg: Leg, motion: Motion, sign: int, fitted: Floats, *, placed: bool) -> Crossing:
+    start, place, rate = fitted[0], fitted[1], np.exp(np.clip(fitted[2], -4, 2))
+    moment = _logged_crossing(leg, sign, sign * (start + REST_SPEED / rate))
     ahead = sign * (leg.time - moment)
-    unseen = ahead[ahead >= 0].min(initial=np.inf)
-    most = _LONGEST_UNSEEN if (ahead < 0).any() else _LONGEST_UNLOGGED
-    distance = sign * (place + REST_SPEED**2 / (2 * rate))
-    return Crossing(float(moment), float(distance), bool(unseen <= most and rate > 0.04))
+    unseen = ahead[ahead >= 0].min(initial=1e6)
+    if placed:
+        seen = unseen <= _LONGEST_UNSEEN
+    else:  # a train that merely runs slowly when the fixes end need not have stopped
+        nearest, farther = np.interp(
+            moment + sign * (unseen + np.array([0, 10])), motion.time, motion.velocity
+        )
+        seen = unseen <= _LONGEST_UNPLACED and nearest < 10 and farther > nearest + 1.5
+    distance = sign * (place + REST_SPEED**2 / (2 * max(rate, _GENTLE_RATE)))
+    return Crossing(float(moment), float(distance), bool(seen and rate < 2.5))
 
 
 def _logged_crossing(leg: Leg, sign: int, moment: float) -> float:
