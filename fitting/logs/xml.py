@@ -73,7 +73,7 @@ def record_batches(
         if fault:
             raise fault
         if others is not None and root is not None:
-            complete = set(root[:] if is_last else root[:-1]).difference(ended)
+            complete = set(list(root)[: None if is_last else -1]).difference(ended)
             others.update(name for name in map(local_name, complete) if name not in names)
         del events, ended  # lxml frees an element at once only if nothing refers to it
         last_open, open_record = open_record, _prune(root, names)

@@ -1,0 +1,155 @@
+"""Drives with known trees, writes synthetic MATRICS logs, fits them, and compares the trees.
+
+Two trees are compared on the questions that the driver put to them on other rides.
+"""
+
+import argparse
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from unittest.mock import patch
+
+import pandas as pd
+from msgspec.structs import replace
+
+from driver_agent.model import Model, Node, Tree, load_model
+from driver_agent.situations import ATTRIBUTES, Lever, Situation
+from driver_agent.trees import Trees
+from driver_lab.layout import Layout
+from driver_lab.replicate import simulate
+from driver_lab.scenario import Scenario, scenario_from
+from driver_lab.synthetic.matrics import write_matrics
+from fitting.decisions import decision_tables, join_tables
+from fitting.logs.matrics import read_matrics
+from fitting.trees import agreement, fit_trees
+
+
+def known_trees() -> dict[Situation, Tree]:
+    """Drivers who go from one lever to the other without the published trees' coast between.
+
+    Before a lower speed they do so only above 110 km/h, which takes a full tree to find.
+    """
+    by_speed = Node(
+        weights={"brake": 1, "coast": 1},
+        attribute="speed_kmh",
+        threshold=110.0,
+        branches={"<=": _leaf("coast"), ">": _leaf("brake")},
+    )
+    return {
+        "lower_speed": _by_action(by_speed, _leaf("brake"), _leaf("coast")),
+        "higher_speed": _by_action(_leaf("traction"), _leaf("traction"), _leaf("traction")),
+        "red": _by_action(_leaf("brake"), _leaf("brake"), _leaf("coast")),
+        "planned_stop": _by_action(_leaf("brake"), _leaf("brake"), _leaf("coast")),
+    }
+
+
+def _leaf(lever: Lever) -> Node:
+    return Node(weights={lever: 1})
+
+
+def _by_action(traction: Node, coast: Node, brake: Node) -> Tree:
+    branches = {"traction": traction, "coast": coast, "brake": brake}
+    root = Node(weights={"brake": 1}, attribute="current_action", branches=branches)
+    return Tree(origin="assumed", root=root)
+
+
+def busy_line(trains: int = 6) -> Scenario:
+    """An invented line of 30 km with limits, where trains follow so closely that they meet reds."""
+    stations = {"A": 0, "B": 9000, "C": 20000, "D": 30000}
+    calls = [{"station": "A", "departure": "08:00"}, *({"station": name} for name in "BCD")]
+    return scenario_from(
+        {
+            "format": 1,
+            "name": "Busy line (synthetic)",
+            "line": {
+                "length_m": 30000,
+                "speed_limits": [[0, 140], [9100, 80], [14500, 130], [24000, 80], [26000, 130]],
+                "block_length_m": 1500,
+                "stations": [{"name": name, "position_m": at} for name, at in stations.items()],
+            },
+            "trains": [
+                {
+                    "name": "T",
+                    "stock": "sprinter",
+                    "every_s": 240,
+                    "count": trains,
+                    "extra_dwell": {"distribution": "exponential", "mean_s": 90},
+                    "calls": calls,
+                }
+            ],
+            "holds": [
+                {"position_m": 5900, "until": "08:05"},
+                {"position_m": 13000, "until": "08:15"},
+            ],
+        }
+    )
+
+
+def write_logs(
+    folder: Path, model: Model, driver: str, replications: int, interval: float = 1.0
+) -> list[Path]:
+    line = busy_line()
+    rides = simulate(
+        line, model=model, driver=driver, replications=replications, trajectories=replications
+    )
+    layout, paths = Layout(line), []
+    for ride in rides.trajectories:
+        paths.append(folder / f"{ride.train}-{ride.replication}.xml")
+        write_matrics(paths[-1], ride, layout, interval=interval)
+    return paths
+
+
+@contextmanager
+def questions() -> Iterator[list[dict]]:
+    """Collects all that drivers ask of their trees inside this block, with the answers."""
+    asked: list[dict] = []
+    choose = Trees.choose
+
+    def noting(trees, situation, beliefs, distance, action):
+        cab, answer = (
+            beliefs.cab(distance, action),
+            choose(trees, situation, beliefs, distance, action),
+        )
+        attributes = {name: read(cab) for name, read in ATTRIBUTES.items()}
+        asked.append({"situation": situation, "time": beliefs.time, "answer": answer, **attributes})
+        return answer
+
+    with patch.object(Trees, "choose", noting):
+        yield asked
+
+
+def recover(folder: Path, driver: str, replications: int, interval: float = 1.0) -> pd.DataFrame:
+    """Per situation, how often the fitted and the published tree answer as the known one does."""
+    published = load_model()
+    known = replace(published, trees=known_trees())
+    logs = write_logs(folder, known, driver, replications, interval)
+    fits = fit_trees(join_tables(decision_tables(read_matrics(log)) for log in logs))
+    with questions() as asked:
+        simulate(busy_line(), model=known, driver=driver, replications=replications, seed=1)
+    rows = {
+        situation: {
+            "cases": fits[situation].cases,
+            "tree": fits[situation].chosen,
+            "questions": len(table),
+            "fitted": agreement(known.trees[situation], fits[situation].tree, table, situation),
+            "published": agreement(
+                known.trees[situation], published.trees[situation], table, situation
+            ),
+        }
+        for situation, table in pd.DataFrame(asked).groupby("situation")
+    }
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--replications", type=int, default=20)
+    replications = parser.parse_args().replications
+    for driver in ("tielman", "agent"):
+        with tempfile.TemporaryDirectory() as folder:
+            print(driver, recover(Path(folder), driver, replications).round(3), sep="\n")
+
+
+if __name__ == "__main__":
+    main()
