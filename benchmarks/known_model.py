@@ -27,7 +27,7 @@ _DISTRIBUTIONS = {
 # A DUE and a speed fix the distance, so each first_end_m is the line that suits its mean end speed.
 _REGRESSIONS = {
     "stop_first_onset_m": (9.0, 1.12),
-    "stop_first_end_m": (8.6, 31.0),
+    "stop_first_end_m": (8.9, 33.0),
     "stop_final_onset_m": (4.5, -30.0),
     "red_first_end_m": (9.4, 37.0),
     "red_final_onset_m": (6.0, -50.0),
@@ -52,7 +52,15 @@ _SECTIONS = [
     (7500, 7),
     (8000, 9),
 ]
-_LIMITS = [(0, 130), (11400, 140), (30000, 80), (40400, 140), (57400, 130), (75000, 60), (76000, 130)]
+_LIMITS = [
+    (0, 130),
+    (11400, 140),
+    (30000, 80),
+    (40400, 140),
+    (57400, 130),
+    (75000, 60),
+    (76000, 130),
+]
 _RED_M, _RED_UNTIL_S = 84000, 400  # a signal in the last section, held for so long after it begins
 SECTIONS = len(_SECTIONS)
 

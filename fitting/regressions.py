@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from driver_agent.model import Regression
 from fitting.confidence import Interval, jackknife
 from fitting.distributions.estimate import rounded
-from fitting.distributions.optimise import prior_weight
+from fitting.distributions.optimise import own_share, prior_weight
 from fitting.distributions.sample import Flags, Floats, Labels, Source
 
 _FEWEST = 3
@@ -35,19 +35,26 @@ class RegressionFit:
     rides: Labels
     fallback: str | None = None
     remarks: tuple[str, ...] = ()
+    reaching: bool = False
 
     def intervals(self) -> dict[str, Interval]:
         """95% confidence intervals of "a" and "b"."""
 
         def figures(chosen: Flags) -> tuple[float, float]:
-            return _coefficients(self.x[chosen], self.y[chosen], self.prior)
+            return _coefficients(self.x[chosen], self.y[chosen], self.prior, self.reaching)
 
         found = jackknife(figures, self.rides, [self.prior.form == "power", False])
         return dict(zip("ab", found, strict=True))
 
 
-def fit_regression(points: Sequence[Point], prior: Regression) -> RegressionFit:
-    """A power law is fitted as a line through the logarithms. R2 is always that of y itself."""
+def fit_regression(
+    points: Sequence[Point], prior: Regression, reaching: bool = False
+) -> RegressionFit:
+    """A power law is fitted as a line through the logarithms. R2 is always that of y itself.
+
+    A `reaching` line is for a driver who has no x below zero, so it must begin low enough to reach
+    nearly every y.
+    """
     x, y = (np.array([point[axis] for point in points], dtype=float) for axis in (1, 2))
     rides = np.unique([point.source.ride for point in points], return_inverse=True)[1]
     usable = np.isfinite(x + y) & ((prior.form == "linear") | ((x > 0) & (y > 0)))
@@ -58,15 +65,17 @@ def fit_regression(points: Sequence[Point], prior: Regression) -> RegressionFit:
         return RegressionFit(prior, prior, x, y, rides, "all values are equal")
     kept = _near_the_line(x, y, prior)
     x, y, rides = x[kept], y[kept], rides[kept]
-    a, b = _coefficients(x, y, prior)
+    a, b = _coefficients(x, y, prior, reaching)
     fitted = replace(prior, a=rounded(a), b=rounded(b), origin="fitted", n=len(x))
     errors = y - np.array([fitted(each) for each in x])
     r2 = round(float(1.0 - errors @ errors / (len(y) * y.var())), 3) if np.ptp(y) else None
     remarks = [] if kept.all() else [f"Stray points left out: {(~kept).sum()}."]
+    if (a, b) != _coefficients(x, y, prior):
+        remarks.append("Made steeper, so that a driver can reach the lowest points.")
     if prior_weight(len(x)) > 0.1 * len(x):
         remarks.append(f"Few points: drawn towards the {prior.origin} curve.")
     fitted = replace(fitted, r2=r2, note=" ".join(["By least squares.", *remarks]))
-    return RegressionFit(fitted, prior, x, y, rides, None, tuple(remarks))
+    return RegressionFit(fitted, prior, x, y, rides, None, tuple(remarks), reaching)
 
 
 def _near_the_line(x: Floats, y: Floats, prior: Regression) -> Flags:
@@ -77,9 +86,13 @@ def _near_the_line(x: Floats, y: Floats, prior: Regression) -> Flags:
     return np.asarray(sizes <= _STRAY * max(1.4826 * np.median(sizes), least))
 
 
-def _coefficients(x: Floats, y: Floats, prior: Regression) -> tuple[float, float]:
+def _coefficients(
+    x: Floats, y: Floats, prior: Regression, reaching: bool = False
+) -> tuple[float, float]:
     if prior.form == "linear":
-        return _line(x, y, prior.a, prior.b)
+        a, b = _line(x, y, prior.a, prior.b)
+        excess = b - float(np.quantile(y, 0.05)) if reaching and x.mean() > 0 else 0.0
+        return (a + excess / float(x.mean()), b - excess) if excess > 0 else (a, b)
     power, log = _line(np.log(x), np.log(y), prior.b, float(np.log(prior.a)))
     return float(np.exp(log)), power
 
@@ -91,6 +104,6 @@ def _line(x: Floats, y: Floats, slope: float, intercept: float) -> tuple[float, 
     noise = misfit @ misfit / max(len(x) - 2, 1)
     stiffness = noise / max(_SLOPE_DOUBT * abs(slope), 1e-9) ** 2 + 1e-9
     fitted = (dx @ dy + stiffness * slope) / (dx @ dx + stiffness)
-    borrowed = (prior_weight(len(x)) / (len(x) + prior_weight(len(x)))) ** 2
-    level = (1.0 - borrowed) * y.mean() + borrowed * (slope * x.mean() + intercept)
+    expected = slope * x.mean() + intercept
+    level = expected + own_share(len(x)) * (y.mean() - expected)
     return float(fitted), float(level - fitted * x.mean())

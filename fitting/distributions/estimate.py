@@ -79,7 +79,7 @@ def fit_sample(
     sample, strays = _without_strays(sample, prior)
     if fallback := _fallback(sample):
         return DistributionFit(prior, prior, method, sample, sample.seen, fallback)
-    frame, remarks = _widened(prior, sample.seen)
+    frame, remarks = _widened(prior, sample)
     family = _best_family(sample, prior, frame)
     evidence = Evidence(sample, prior, frame)
     fitted, values = _described(frame, _best(evidence, family, method), evidence)
@@ -146,23 +146,23 @@ def _without_strays(sample: Sample, prior: Distribution) -> tuple[Sample, int]:
     return sample[~stray], int(stray.sum())
 
 
-def _widened(prior: Distribution, seen: Floats) -> tuple[Distribution, list[str]]:
+def _widened(prior: Distribution, sample: Sample) -> tuple[Distribution, list[str]]:
     """The prior's shift and bounds, moved as far as it takes to admit every value."""
-    if not len(seen):
-        return prior, []
     frame, remarks = prior, []
-    x, spread = curves.to_x(prior, seen), float(seen.std())
+    # Of a value that is known only by a bound, the nearest that it can be to the prior's median.
+    values = np.clip(curves.typical(prior, 1), sample.low, sample.high)
+    x, spread = curves.to_x(prior, values), float(values.std())
     if prior.family in POSITIVE and x.min() < -NEAR_ZERO * abs(x.mean()):
         shift = rounded(prior.shift + prior.scale * (x.min() - 0.5 * x.std()))
         frame = replace(frame, shift=shift)
         remarks.append(f"Shift moved from {prior.shift:g} to {shift:.3g} to admit all values.")
     elif prior.family in POSITIVE and x.min() <= 0.0:
         remarks.append(f"Zeros, counted as too small to measure: {(x <= 0.0).sum()}.")
-    if prior.low is not None and seen.min() < prior.low:
-        frame = replace(frame, low=rounded(seen.min() - 0.05 * spread))
+    if prior.low is not None and values.min() < prior.low:
+        frame = replace(frame, low=rounded(values.min() - 0.05 * spread))
         remarks.append(f"Lower bound widened from {prior.low:g} to {frame.low:.3g}.")
-    if prior.high is not None and seen.max() > prior.high:
-        frame = replace(frame, high=rounded(seen.max() + 0.05 * spread))
+    if prior.high is not None and values.max() > prior.high:
+        frame = replace(frame, high=rounded(values.max() + 0.05 * spread))
         remarks.append(f"Upper bound widened from {prior.high:g} to {frame.high:.3g}.")
     return frame, remarks
 

@@ -26,6 +26,11 @@ def prior_weight(count: int) -> float:
     return 100.0 / (20.0 + count)
 
 
+def own_share(count: int) -> float:
+    """How far a fitted mean lies on the way from the prior's to the sample's."""
+    return 1.0 - (prior_weight(count) / (count + prior_weight(count))) ** 2
+
+
 class Evidence:
     """A sample and what it borrows from the prior, in terms of the `x` of `frame`.
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from driver_agent.railway import ATP_TOLERANCE, KMH, ON_SIGHT_SPEED
+from driver_agent.railway import ATP_TOLERANCE, KMH, ON_SIGHT_SPEED, deceleration_over
 from fitting.phases import Course, Phase
 from fitting.phases.label import span
 from fitting.phases.polyline import best_corner
@@ -17,17 +17,23 @@ _FASTEST_ROLL = 60 * KMH  # and one above this is part of the first braking
 _LONGEST_PAUSE = 15.0  # s; at such a speed, a longer one ends a braking for something else
 _LONGEST_ROLL = {True: 1000.0, False: 2000.0}  # m before a platform, and before a signal
 _NEAR = 100.0  # m; the final braking must be seen to come this close to the stop
+_SAME_RATE = 1.01
 _LEAST_FIRST = 0.15  # the share of its speed that a train loses in a first braking
 
 
 class Approach(NamedTuple):
-    """`phases` run from the onset of the braking until the train is at rest, at `stop_m`."""
+    """`phases` run from the onset of the braking until the train is at rest, at `stop_m`.
+
+    `first` and `final` are steady brakings that take the same time and distance as the real ones.
+    A `single` braking has no pause and is no harder at first, so where the two meet is moot.
+    """
 
     planned: bool
     stop_m: float
     phases: list[Phase]
     first: Phase | None
     final: Phase
+    single: bool
 
 
 def approaches(course: Course, phases: list[Phase]) -> list[Approach]:
@@ -42,8 +48,38 @@ def approaches(course: Course, phases: list[Phase]) -> list[Approach]:
             leg.pop()
         if leg and stop_m - leg[-1].end_m < _NEAR:
             slowing = _slowing(course, leg, stop_m - _LONGEST_ROLL[planned])
-            found.append(Approach(planned, stop_m, slowing, *_two_brakings(course, slowing)))
+            found.append(_approach(course, planned, stop_m, slowing))
     return found
+
+
+def _approach(course: Course, planned: bool, stop_m: float, slowing: list[Phase]) -> Approach:
+    first, final = _two_brakings(course, slowing)
+    if first is None:
+        return Approach(planned, stop_m, slowing, None, _steady(final), False)
+    paused, first = final.start_s > first.end_s, _steady(first)
+    if paused or not is_gentlest(first, stop_m):
+        return Approach(planned, stop_m, slowing, first, _steady(final), False)
+    whole, speed = _steady(span(slowing)), first.end_speed
+    after = (speed - whole.start_speed) / whole.gain * whole.duration
+    at_m = whole.start_m + after * (whole.start_speed + speed) / 2
+    return Approach(
+        planned, stop_m, slowing, *_cut(whole, whole.start_s + after, at_m, speed), True
+    )
+
+
+def is_gentlest(first: Phase, stop_m: float) -> bool:
+    """The model's first braking is never gentler than the one rate that ends at the stop."""
+    to_rest = deceleration_over(stop_m - first.start_m, first.start_speed, 0.0)
+    return -first.gain <= _SAME_RATE * to_rest * first.duration
+
+
+def _steady(braking: Phase) -> Phase:
+    """Moves the onset to where a driver would begin who sets the lever once, as the model's does."""
+    lost = braking.start_speed * braking.duration - braking.length
+    duration = 2.0 * lost / max(-braking.gain, 0.1)
+    duration = min(max(duration, 0.5 * braking.duration), 1.5 * braking.duration)
+    length = duration * (braking.start_speed + braking.end_speed) / 2
+    return braking._replace(start_s=braking.end_s - duration, start_m=braking.end_m - length)
 
 
 def limit_braked_for(course: Course, braking: Phase) -> float | None:
@@ -98,7 +134,10 @@ def _parted(course: Course, braking: Phase, fastest: float) -> tuple[Phase | Non
     if not len(candidates):
         return None, braking
     corner = best_corner(time, speed, candidates)
-    at_s, at_m, at_speed = (float(each[corner]) for each in (time, course.distance[fixes], speed))
+    return _cut(braking, *(float(each[corner]) for each in (time, course.distance[fixes], speed)))
+
+
+def _cut(braking: Phase, at_s: float, at_m: float, at_speed: float) -> tuple[Phase, Phase]:
     return (
         braking._replace(end_s=at_s, end_m=at_m, end_speed=at_speed),
         braking._replace(start_s=at_s, start_m=at_m, start_speed=at_speed),

@@ -53,8 +53,8 @@ class Ledger:
             prior, family="uniform", parameters=(-half, half), origin="fitted", n=count, note=note
         )
 
-    def regression(self, name: str, points: Sequence[Point]) -> Regression:
-        self.regressions[name] = fit_regression(points, self.base.regressions[name])
+    def regression(self, name: str, points: Sequence[Point], reaching: bool = False) -> Regression:
+        self.regressions[name] = fit_regression(points, self.base.regressions[name], reaching)
         return self.regressions[name].regression
 
     def constant(

@@ -7,12 +7,13 @@ from typing import NamedTuple
 from driver_agent.railway import KMH, ON_SIGHT_SPEED
 from fitting.distributions.sample import Source, Value, at_least, at_most, seen
 from fitting.episodes import Approach
-from fitting.episodes.approaches import SLOW
+from fitting.episodes.approaches import SLOW, is_gentlest
 from fitting.estimators.ledger import Ledger
 from fitting.phases import Course, Phase
 from fitting.regressions import Point
 
 _SURELY_FAR = 500.0  # m; the top of the range that section 3.5 gives for far from the stop
+_SHORTEST_ROLL = 1.5  # s
 _CRAWL = 3.3  # m/s; below this every driver adds traction, however near the stop
 
 
@@ -32,6 +33,9 @@ class Halt(NamedTuple):
     onset: Moment | None
     end: Moment | None
     final: Moment | None
+    single: bool
+    gentlest: bool
+    rolled: bool  # whether the brake was released before the final braking
     crawl_speed: Value | None
     crawl_distance: Value | None
 
@@ -45,12 +49,16 @@ def measure(course: Course, approach: Approach) -> Halt:
     roll = [
         each for each in approach.phases if first and first.end_s <= each.start_s < final.start_s
     ]
+    onset_m = max(final.start_m, first.end_m) if first else final.start_m
     return Halt(
         course.source,
         approach.planned,
         moment(first.start_m, first.start_speed) if first else None,
         moment(first.end_m, first.end_speed) if first else None,
-        moment(final.start_m, final.start_speed) if first or final.start_speed <= SLOW else None,
+        moment(onset_m, final.start_speed) if first or final.start_speed <= SLOW else None,
+        approach.single,
+        approach.single or (first is not None and is_gentlest(first, approach.stop_m)),
+        first is None or final.start_s > first.end_s + _SHORTEST_ROLL,
         _crawl_speed(course.source, roll, approach.stop_m),
         _crawl_distance(course.source, roll, approach.stop_m),
     )
@@ -87,22 +95,29 @@ def estimate(halts: Sequence[Halt], ledger: Ledger) -> None:
 
 
 def _first_braking(prefix: str, halts: list[Halt], ledger: Ledger) -> None:
-    brakings = [(halt.source, halt.onset, halt.end) for halt in halts if halt.onset and halt.end]
-    ledger.distribution(f"{prefix}_first_end_kmh", (seen(who, e.speed) for who, _, e in brakings))
-    points = [Point(who, end.due, end.left) for who, _, end in brakings]
-    line = ledger.regression(f"{prefix}_first_end_m", points)
+    brakings = [(halt, halt.onset, halt.end) for halt in halts if halt.onset and halt.end]
+    speeds = (seen(halt.source, end.speed) for halt, _, end in brakings if not halt.single)
+    ledger.distribution(f"{prefix}_first_end_kmh", speeds)
+    points = [Point(halt.source, end.due, end.left) for halt, _, end in brakings]
+    line = ledger.regression(f"{prefix}_first_end_m", points, reaching=True)
 
     def falls() -> Iterator[Value]:
         # The driver ends the braking where the regression says, so this is the fall that they drew.
-        for who, onset, end in brakings:
-            yield seen(who, onset.due - (end.left - line.b) / line.a if line.a > 0 else math.nan)
+        # Where the braking was the gentlest that they allow, any larger fall would have given it.
+        for halt, onset, end in brakings:
+            fall = onset.due - (end.left - line.b) / line.a if line.a > 0 else math.nan
+            yield (at_least if halt.gentlest else seen)(halt.source, fall)
 
     ledger.distribution(f"{prefix}_due_fall_s", falls())
 
 
 def _final_braking(prefix: str, halts: list[Halt], ledger: Ledger) -> None:
-    points = [Point(halt.source, halt.final.speed, halt.final.left) for halt in halts if halt.final]
+    """A driver who never released the brake had drawn an onset that lay behind them already."""
+    finals = [(halt, halt.final) for halt in halts if halt.final]
+    points = [Point(halt.source, final.speed, final.left) for halt, final in finals if halt.rolled]
     line = ledger.regression(f"{prefix}_final_onset_m", points)
-    ledger.distribution(
-        f"{prefix}_final_scatter_m", (seen(who, y - line(x)) for who, x, y in points)
+    scatter = (
+        (seen if halt.rolled else at_least)(halt.source, final.left - line(final.speed))
+        for halt, final in finals
     )
+    ledger.distribution(f"{prefix}_final_scatter_m", scatter)

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from driver_agent.model import Distribution
 from driver_agent.railway import KMH
-from fitting.distributions.curves import moments
-from fitting.distributions.optimise import prior_weight
+from fitting.distributions.curves import quantiles
+from fitting.distributions.optimise import own_share
 from fitting.distributions.sample import Flags, Floats, Source, Value, at_least, seen
 from fitting.estimators.ledger import Ledger
 from fitting.phases import Course, Phase
@@ -20,7 +21,11 @@ _FROM_REST = 3.0  # m/s
 _LEAST_GAIN = 20 * KMH
 _LEAST_RISE = 4.0  # percent
 _FULL = 96.0  # percent
+_LOWEST = 10.0  # percent
 _PAIRS_FOR_SCATTER = 300
+_MOST_STEPS = 8
+_SPEEDS = (np.arange(40) + 0.5) / 40  # as shares of the speed reached
+_STARTS = np.linspace(0.0, 100.0, 41)
 
 
 class Step(NamedTuple):
@@ -89,14 +94,38 @@ def _rising(pieces: Iterator[Step]) -> list[Step]:
 
 def estimate(starts: Sequence[Start], ledger: Ledger) -> None:
     rise = ledger.distribution("traction_rise_percent", _rises(starts))
-    _bands(starts, ledger)
+    band = _bands(starts, ledger)
     if len(starts) > 1:
-        first = np.array([min(start.steps[0].lever, 100.0) for start in starts]) - moments(rise)[0]
-        figure = partial(
-            _borrowing_mean, first, ledger.base.constants["traction_start_percent"].value
-        )
-        note = "The mean lever of the first step, less the mean rise."
+        prior = ledger.base.constants["traction_start_percent"].value
+        tops = np.array([start.steps[-1].until for start in starts])
+        losses = np.array([_time_lost(start.steps) for start in starts])
+        figure = partial(_start_for, _times_lost(rise, band, tops), losses, prior)
+        note = "Set so that the fitted steps lose as much time as the real ones."
         ledger.constant("traction_start_percent", figure, [each.source for each in starts], note)
+
+
+def _time_lost(steps: list[Step]) -> float:
+    """In accelerating, as a multiple of what full power would lose."""
+    levers, _, _, until = np.array(steps).T
+    held = np.minimum(np.searchsorted(until, _SPEEDS * until[-1]), len(steps) - 1)
+    return float(np.average(100.0 / np.maximum(levers[held], _LOWEST), weights=1.0 - _SPEEDS))
+
+
+def _times_lost(rise: Distribution, band: Distribution, tops: Floats) -> Floats:
+    """What the model's steps lose on average, with each of `_STARTS`, on the way to these speeds."""
+    shares = np.random.default_rng(0).random((1000, 2 * _MOST_STEPS + 1))
+    rises = np.maximum(quantiles(rise, shares[:, :_MOST_STEPS]), 2.0).cumsum(axis=1)
+    ends = np.maximum(quantiles(band, shares[:, _MOST_STEPS:-1]), 2.0).cumsum(axis=1)
+    speeds = np.quantile(tops, shares[:, -1])[:, None] * _SPEEDS
+    held = (speeds[:, :, None] > ends[:, None, :-1]).sum(axis=2)
+    levers = _STARTS[:, None, None] + np.take_along_axis(rises, held, axis=1)
+    losses = (100.0 / np.clip(levers, _LOWEST, 100.0)).mean(axis=1)
+    return np.asarray(np.average(losses, axis=1, weights=1.0 - _SPEEDS))
+
+
+def _start_for(by_start: Floats, losses: Floats, prior: float, chosen: Flags) -> float:
+    start = float(np.interp(-losses[chosen].mean(), -by_start, _STARTS))
+    return prior + (start - prior) * own_share(int(chosen.sum()))
 
 
 def _rises(starts: Sequence[Start]) -> Iterator[Value]:
@@ -108,7 +137,7 @@ def _rises(starts: Sequence[Start]) -> Iterator[Value]:
                 yield at_least(source, _FULL - before.lever)
 
 
-def _bands(starts: Sequence[Start], ledger: Ledger) -> None:
+def _bands(starts: Sequence[Start], ledger: Ledger) -> Distribution:
     """The scatter of a band's end lengthens one band by what it takes from the next."""
     bands: list[Value] = []
     pairs: list[tuple[float, float]] = []
@@ -129,10 +158,4 @@ def _bands(starts: Sequence[Start], ledger: Ledger) -> None:
             seen(who, mean + keep * (low - mean)) if low == high else Value(who, low, high)
             for who, low, high in bands
         ]
-    ledger.distribution("traction_band_kmh", bands)
-
-
-def _borrowing_mean(values: Floats, prior: float, chosen: Flags) -> float:
-    count = int(chosen.sum())
-    borrowed = (prior_weight(count) / (count + prior_weight(count))) ** 2
-    return float((1.0 - borrowed) * values[chosen].mean() + borrowed * prior)
+    return ledger.distribution("traction_band_kmh", bands)

@@ -1,0 +1,117 @@
+"""`driver-agent fit`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from driver_lab.cli import log_options, options
+from driver_lab.cli.terminal import progress_bars, say, show_table, warn
+
+if TYPE_CHECKING:
+    from driver_lab.fitted import Fitted
+
+
+class Method(StrEnum):
+    likelihood = "likelihood"
+    ks = "ks"
+
+
+class Trees(StrEnum):
+    auto = "auto"
+    full = "full"
+    small = "small"
+
+
+def command(
+    logs: options.Logs,
+    out: options.OutFile,
+    scenario: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="The line and train of the GPS rides; else they are surveyed."),
+    ] = None,
+    method: Annotated[
+        Method, Option(help="Maximum likelihood, or minimum Kolmogorov-Smirnov distance.")
+    ] = Method.likelihood,
+    trees: Annotated[
+        Trees, Option(help="auto takes a full tree only where held-out rides favour it.")
+    ] = Trees.auto,
+    exclude: Annotated[
+        Path | None, Option(metavar="FILE", help="A list of logs to leave out, one a line.")
+    ] = None,
+    report: Annotated[
+        Path | None, Option(metavar="FILE", help="Also draw the fit, as an HTML page.")
+    ] = None,
+    episodes: Annotated[
+        Path | None, Option(metavar="DIR", help="Also write the five episode tables, as CSV.")
+    ] = None,
+    columns: log_options.Columns = None,
+    cleaning: log_options.Cleaning = None,
+    time_zone: log_options.TimeZone = None,
+    strict: options.Strict = False,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Fit a driver model to GPS and MATRICS logs."""
+    from driver_lab.fitted import fit
+    from driver_lab.output import write_files
+    from driver_lab.replicate import cluster
+    from fitting.episodes.tables import COLUMNS
+    from fitting.logs.files import log_stem
+
+    tables = {name: episodes / f"{name}.csv" for name in COLUMNS} if episodes else {}
+    results = [out, *([report] if report else []), *tables.values()]
+    _check(results, logs, [path for path in (scenario, exclude) if path])
+    with cluster(scheduler), progress_bars() as progress:
+        fitted = fit(
+            logs,
+            scenario=scenario,
+            method=method.value,
+            trees=trees.value,
+            exclude=exclude,
+            name=log_stem(out),
+            options=log_options.gps_options(columns, cleaning, time_zone),
+            strict=strict,
+            jobs=jobs,
+            progress=progress,
+        )
+    write_files(_contents(fitted, out, report, tables))
+    show(fitted)
+    say(f"Wrote {', '.join(str(path) for path in (out, report, episodes) if path)}")
+
+
+def _check(results: list[Path], logs: list[Path], other_inputs: list[Path]) -> None:
+    from driver_agent import InputError
+    from driver_lab.output import check_writable
+
+    taken = {path.resolve() for path in (*logs, *other_inputs)}
+    for path in results:
+        check_writable(path)
+        if path.resolve() in taken:
+            raise InputError(f"{path}: cannot write it: it is also an input or another result")
+        taken.add(path.resolve())
+
+
+def _contents(
+    fitted: "Fitted", out: Path, report: Path | None, tables: dict[str, Path]
+) -> dict[Path, str | bytes]:
+    from fitting.tables import to_csv
+
+    files: dict[Path, str | bytes] = {out: fitted.model.to_json()}
+    if tables:
+        files |= {tables[name]: to_csv(table) for name, table in fitted.episodes().items()}
+    if report:
+        from driver_lab.report.fit import fit_report
+
+        files[report] = fit_report(fitted)
+    return files
+
+
+def show(fitted: "Fitted") -> None:
+    from driver_lab.report.fit_summary import changes, finding
+
+    for caution in fitted.cautions:
+        warn(caution)
+    show_table(("Parameter", "Unit", "n", "Fitted", "Before", "Quality"), changes(fitted), names=2)
+    say(finding(fitted))

@@ -1,0 +1,125 @@
+"""From any mix of GPS and MATRICS logs to a driver model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import pandas as pd
+from msgspec.structs import replace
+
+from driver_agent import InputError, Model
+from driver_agent.situations import Situation
+from driver_lab.replicate import open_sound
+from driver_lab.scenario import Scenario
+from driver_lab.surveying import runs_on, survey_rides
+from fitting.decisions import join_tables
+from fitting.distributions import Method
+from fitting.fit import Fit, Measured, fit_measured, measure
+from fitting.fit_matrics import reduce_logs
+from fitting.logs.files import Paths, find_logs, is_matrics
+from fitting.logs.gps import GpsOptions, LogAccount, Reading, read_rides
+from fitting.logs.matrics import exclude_rides
+from fitting.parallel import Progress
+from fitting.rides import Run
+from fitting.trees import TreeFit, fit_trees
+
+TreeChoice = Literal["auto", "full", "small"]
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A model with the evidence for it. `cautions` name the files and rides that gave none."""
+
+    model: Model
+    evidence: Fit
+    trees: dict[Situation, TreeFit]
+    method: Method
+    logs: list[LogAccount]
+    excluded: list[Path]
+    cautions: list[str]
+    line: str  # where the limits and the train of the GPS rides come from; empty without any
+
+    def episodes(self) -> dict[str, pd.DataFrame]:
+        """The five tables of the thesis's appendix 2."""
+        return self.evidence.episodes()
+
+
+def fit(
+    logs: Paths,
+    *,
+    scenario: Scenario | str | Path | None = None,
+    method: Method = "likelihood",
+    trees: TreeChoice = "auto",
+    exclude: str | Path | None = None,
+    name: str = "fitted",
+    options: GpsOptions | None = None,
+    strict: bool = False,
+    jobs: int = 1,
+    progress: Progress | None = None,
+) -> Fitted:
+    """Fit a model to log files and folders of them. What they cannot show stays as published.
+
+    GPS rides are set against `scenario`, or without one against a survey of themselves. `exclude`
+    is a file that lists logs to leave out. A broken log is skipped, unless `strict` is set.
+    """
+    line = None if scenario is None else open_sound(scenario)
+    files, excluded, cautions = _select(find_logs(logs), exclude)
+    cab_logs = [path for path in files if is_matrics(path)]
+    cab = reduce_logs(cab_logs, strict=strict, jobs=jobs, progress=progress)
+    gps, runs = Reading([], [], []), list[Run]()
+    try:
+        if len(cab_logs) < len(files):
+            gps = read_rides(files, options=options, strict=strict, jobs=jobs, progress=progress)
+            runs = _runs(gps, line, scenario, cautions)
+    except InputError as error:
+        if strict or not cab.logs:
+            raise
+        cautions.append(str(error))
+    if not runs and not cab.logs:
+        raise InputError(cab.skipped[0] + f" (all {len(files)} logs are broken)" * (len(files) > 1))
+    measured = [*_measured(runs, progress), *cab.measured]
+    evidence = fit_measured(measured, [*runs, *cab.runs], cab.reactions, method=method, name=name)
+    grown = fit_trees(join_tables(cab.tables), choose=trees)
+    model = replace(
+        evidence.model, trees={situation: each.tree for situation, each in grown.items()}
+    )
+    against = (
+        "" if not runs else "surveyed from the rides" if line is None else line.name or "given"
+    )
+    cautions = [f"skipped {reason}" for reason in (*gps.skipped, *cab.skipped)] + cautions
+    return Fitted(model, evidence, grown, method, gps.logs + cab.logs, excluded, cautions, against)
+
+
+def _select(
+    files: list[Path], exclude: str | Path | None
+) -> tuple[list[Path], list[Path], list[str]]:
+    if exclude is None:
+        return files, [], []
+    selection = exclude_rides(files, Path(exclude))
+    if not selection.kept:
+        raise InputError(f"{exclude}: it excludes every log")
+    cautions = [f"{exclude}: no log is called {name!r}" for name in selection.unmatched]
+    return list(selection.kept), list(selection.excluded), cautions
+
+
+def _runs(gps: Reading, line: Scenario | None, given: object, cautions: list[str]) -> list[Run]:
+    runs = runs_on(survey_rides(gps.rides) if line is None else [line], gps.rides)
+    where = "" if line is None else f" of {given if isinstance(given, str | Path) else 'the line'}"
+    if not runs:
+        raise InputError(f"{gps.rides[0].log}: no GPS ride stops at two stations{where}")
+    used = {(run.log, run.ride) for run in runs}
+    if idle := [ride.name for ride in gps.rides if (ride.log, ride.name) not in used]:
+        names = ", ".join(idle[:5]) + f" and {len(idle) - 5} more" * (len(idle) > 5)
+        cautions.append(f"rides that do not stop at two stations{where}: {names}")
+    return runs
+
+
+def _measured(runs: Sequence[Run], progress: Progress | None) -> list[Measured]:
+    # Measuring a run takes less time than sending it to another process.
+    measured = []
+    for run in runs:
+        measured.append(measure(run))
+        if progress:
+            progress("Measuring runs", len(measured), len(runs))
+    return measured

@@ -1,0 +1,102 @@
+"""Reduces MATRICS logs, each in its worker, to the little that a fit needs of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from driver_agent.errors import InputError
+from driver_agent.situations import Situation
+from fitting.decisions import decision_tables, reaction_samples
+from fitting.distributions.sample import Source, Value, seen
+from fitting.fit import Measured, measure
+from fitting.logs.gps import LogAccount
+from fitting.logs.matrics import MatricsLog, read_matrics, runs_of
+from fitting.parallel import Progress, each
+from fitting.rides import Run
+
+_KEPT_WHOLE = 100  # logs whose runs are kept, for the estimators that need the fixes
+
+
+class _Reduced(NamedTuple):
+    account: LogAccount
+    measured: list[Measured]
+    runs: list[Run]
+    tables: dict[Situation, pd.DataFrame]
+    reactions: dict[str, list[Value]]
+
+
+@dataclass
+class MatricsReading:
+    """`runs` are those of an even spread of the logs, at a fix a second."""
+
+    logs: list[LogAccount] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+    measured: list[Measured] = field(default_factory=list)
+    runs: list[Run] = field(default_factory=list)
+    tables: list[dict[Situation, pd.DataFrame]] = field(default_factory=list)
+    reactions: dict[str, list[Value]] = field(default_factory=dict)
+
+
+def reduce_logs(
+    paths: Sequence[Path], *, strict: bool = False, jobs: int = 1, progress: Progress | None = None
+) -> MatricsReading:
+    """A broken log is skipped, unless `strict` is set."""
+    reading = MatricsReading()
+    if not paths:
+        return reading
+    stride = -(-len(paths) // _KEPT_WHOLE)
+    files = [(path, index % stride == 0) for index, path in enumerate(paths)]
+    for result in each(_reduce, files, label="Reading MATRICS logs", jobs=jobs, progress=progress):
+        if isinstance(result, InputError):
+            if strict:
+                raise result
+            reading.skipped.append(str(result))
+            continue
+        reading.logs.append(result.account)
+        reading.measured += result.measured
+        reading.runs += result.runs
+        reading.tables.append(result.tables)
+        for name, values in result.reactions.items():
+            reading.reactions.setdefault(name, []).extend(values)
+    return reading
+
+
+def _reduce(file: tuple[Path, bool]) -> _Reduced | InputError:
+    path, keep_runs = file
+    try:
+        log = read_matrics(path)
+    except InputError as error:
+        return error
+    runs, source = runs_of(log), Source(log.name, log.driver)
+    return _Reduced(
+        _account(log),
+        [measure(run) for run in runs],
+        [_thinned(run) for run in runs if keep_runs],
+        decision_tables(log),
+        {
+            name: [seen(source, value) for value in values]
+            for name, values in reaction_samples(log).items()
+        },
+    )
+
+
+def _account(log: MatricsLog) -> LogAccount:
+    dropped = {**log.dropped, **{f"unknown element {name}": n for name, n in log.unknown.items()}}
+    notes = [*log.inferred]
+    if log.out_of_order:
+        notes.append(f"Entries put back in order: {log.out_of_order}.")
+    kept = len(log.states)
+    return LogAccount(
+        log.name, "MATRICS", kept + sum(dropped.values()), kept, dropped, 1, (*notes,)
+    )
+
+
+def _thinned(run: Run) -> Run:
+    fixes = run.fixes
+    marks = fixes.filter(like="lever").assign(second=np.floor(fixes["time_s"]))
+    keep = marks.ne(marks.shift()).any(axis=1) | (np.arange(len(fixes)) == len(fixes) - 1)
+    return replace(run, fixes=fixes[keep].reset_index(drop=True))
