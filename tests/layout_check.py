@@ -11,13 +11,19 @@ import pytest
 
 LAPTOP, PHONE = 1280, 360
 
+_FLAGS = (
+    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    "--disable-component-update --disable-sync --hide-scrollbars --dump-dom"
+)
+
 # Headless Chromium has no window as narrow as a phone, so each page stands in a frame.
 _SCRIPT = """
 function inspect(page, width) {
   const faults = [], texts = [];
   page.querySelectorAll("details").forEach(part => part.open = true);
   if (page.documentElement.scrollWidth > width) faults.push("the page scrolls sideways");
-  for (const picture of page.querySelectorAll("svg")) {
+  const pictures = [...page.querySelectorAll("svg")].filter(svg => svg.checkVisibility());
+  for (const picture of pictures) {
     const frame = picture.getBoundingClientRect();
     const labels = [...picture.querySelectorAll("text")].filter(text => text.textContent.trim());
     const boxes = labels.map(text => text.getBoundingClientRect());
@@ -34,8 +40,7 @@ function inspect(page, width) {
     });
   }
   const tags = [...new Set([...page.querySelectorAll("*")].map(element => element.localName))];
-  return {faults, labels: texts, tags, text: page.body.innerText,
-          pictures: page.querySelectorAll("svg").length};
+  return {faults, labels: texts, tags, text: page.body.innerText, pictures: pictures.length};
 }
 onload = () => {
   const found = {};
@@ -63,10 +68,7 @@ def open_pages(pages, folder):
     script = _SCRIPT.replace("WIDTHS", str([LAPTOP, PHONE]))
     path = folder / "frames.html"
     path.write_text(f'<meta charset="utf-8">{frames}<script>{script}</script>', encoding="utf-8")
-    flags = (
-        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-        "--disable-component-update --disable-sync --hide-scrollbars --dump-dom"
-    ).split()
+    flags = _FLAGS.split()
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         flags.append("--no-sandbox")
     command = [chromium, *flags, f"--user-data-dir={folder / 'profile'}", path.as_uri()]

@@ -82,6 +82,6 @@ def show_comparison(comparison: "Comparison") -> None:
     say(wording.finding(comparison))
     header, rows = wording.score_table(comparison)
     show_table(header, rows)
-    say("In seconds; lower is closer. The report explains each column.")
+    say("Times in seconds; lower is closer. The report explains each column.")
     for caution in wording.cautions(comparison):
         warn(caution)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from driver_lab.comparison.bootstrap import LEAST_JOURNEYS
 from driver_lab.comparison.matching import Section, section_name
 from driver_lab.comparison.result import ENOUGH_RIDES, Comparison
+from driver_lab.comparison.section import LANDMARKS
 
 Table = tuple[Sequence[str], list[Sequence[str]]]
 """A header and rows."""
@@ -49,10 +50,8 @@ def _verdict(comparison: Comparison, best: str) -> str:
         [f"“{name}”" for name in pairs.loc[pairs["clear"] == clear, "worse"]]
         for clear in (True, False)
     )
-    if not beaten:
-        return f", but it is not clearly better than {listed(level, last='or')}"
-    doubt = f", but not than {listed(level, last='or')}" if level else ""
-    return f"; it is clearly better than {listed(beaten)}{doubt}"
+    sure = f"; it clearly beats {listed(beaten)}" if beaten else ""
+    return sure + (f", but its lead over {listed(level)} may be chance" if level else "")
 
 
 def explanation(comparison: Comparison) -> str:
@@ -107,10 +106,13 @@ def _some(sections: Sequence[Section]) -> str:
 
 def score_table(comparison: Comparison) -> Table:
     """A row per driver, the closest first. Times are in seconds."""
-    titles = {"mae_s": "Miss", "crps_s": "CRPS", "p5": "E 5%", "p50": "E 50%", "p95": "E 95%"}
-    titles["mode"] = "E mode"
     ranked = comparison.overall.sort_values("crps_s", kind="stable")
-    return ("Driver", *titles.values(), "In band"), [
-        (str(name), *(f"{row[key]:.1f}" for key in titles), f"{row['coverage']:.0%}")
+    return ("Driver", "Miss", "CRPS", "In band", "E 5%", "E 50%", "E 95%", "E mode"), [
+        (
+            str(name),
+            *(f"{row[key]:.1f}" for key in ("mae_s", "crps_s")),
+            f"{row['coverage']:.0%}",
+            *(f"{row[key]:.1f}" for key in LANDMARKS),
+        )
         for name, row in ranked.iterrows()
     ]

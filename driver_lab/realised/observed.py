@@ -15,6 +15,8 @@ from fitting.logs.gps.nmea import SENTENCE
 from fitting.parallel import Progress
 from fitting.tables import Table, read_table
 
+FRAME_NAME = "the observed table"
+
 
 def read_observed(
     source: Source,
@@ -26,7 +28,7 @@ def read_observed(
     """A file goes by what it holds, not by its name. `scenario` names the stations of logs."""
     options = GpsOptions(time_zone=time_zone)
     if isinstance(source, pd.DataFrame):
-        return read_realised(source, name="the observed table", time_zone=time_zone)
+        return read_realised(source, name=FRAME_NAME, time_zone=time_zone)
     path = Path(source)
     if not path.is_dir() and not _is_gpx_or_nmea(path):
         table = read_table(path, lenient=True)

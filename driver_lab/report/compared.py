@@ -8,9 +8,10 @@ from driver_lab.comparison import Comparison, wording
 from driver_lab.comparison.matching import SECTION, Section, section_name, sections_of
 from driver_lab.comparison.section import LANDMARKS
 from driver_lab.comparison.wording import Table, counted
+from driver_lab.realised.observed import FRAME_NAME
 from driver_lab.replicate import Simulation
 from driver_lab.report import gallery
-from driver_lab.report.page import number, percent, render
+from driver_lab.report.page import bracketed, number, percent, render
 from driver_lab.report.style import colours
 from fitting.parallel import Progress
 from fitting.rides import Run
@@ -72,8 +73,9 @@ def comparison_report(
 
 
 def _facts(comparison: Comparison, runs: Mapping[str, Sequence[Simulation]]) -> dict[str, str]:
+    name = PurePath(comparison.source).name or comparison.source
     return {
-        "Observed": PurePath(comparison.source).name,
+        **({"Observed": name} if name != FRAME_NAME else {}),
         "Rides": f"{len(comparison.observed):,} on {counted(comparison.journeys, 'journey')}",
         **({"Folds": str(comparison.folds)} if comparison.folds > 1 else {}),
         **gallery.simulation_facts([each for own in runs.values() for each in own]),
@@ -126,8 +128,7 @@ def _figure(value: float, key: str, signed: bool = False) -> str:
 
 
 def _with_interval(row: Mapping[str, Any], key: str, *, signed: bool = False) -> str:
-    value, low, high = (_figure(row[key + end], key, signed) for end in ("", "_low", "_high"))
-    return value if low == number(None) else f"{value} ({low} to {high})"
+    return bracketed(*(_figure(row[key + end], key, signed) for end in ("", "_low", "_high")))
 
 
 def _mean_and_sd(row: Mapping[str, Any], key: str) -> str:
@@ -136,12 +137,25 @@ def _mean_and_sd(row: Mapping[str, Any], key: str) -> str:
 
 
 def _differences(comparison: Comparison) -> Table:
-    rows: list[Sequence[str]] = []
-    for row in comparison.differences.to_dict("records"):
-        lead = {"s": row["difference_s"], "s_low": row["low_s"], "s_high": row["high_s"]}
-        names = _TITLES[row["measure"]], row["better"], row["worse"]
-        rows.append((*names, _with_interval(lead, "s"), "yes" if row["clear"] else "no"))
-    return ("Measure", "Closer", "Further", "Lead", "Clear"), rows
+    """A row per pair in the order of their CRPS. By another measure the lead may be negative."""
+    pairs, leads = comparison.differences, {}
+    for row in pairs.itertuples():
+        ahead = row.difference_s, row.low_s, row.high_s
+        leads[row.measure, row.better, row.worse] = ahead
+        leads[row.measure, row.worse, row.better] = -ahead[0], -ahead[2], -ahead[1]
+    measures = list(pairs["measure"].unique())
+    return ("Closer", "Further", "Clear", *(_TITLES[key] for key in measures)), [
+        (
+            row.better,
+            row.worse,
+            "yes" if row.clear else "no",
+            *(
+                bracketed(*(number(each, 1) for each in leads[key, row.better, row.worse]))
+                for key in measures
+            ),
+        )
+        for row in pairs[pairs["measure"] == "crps_s"].itertuples()
+    ]
 
 
 def _sections(comparison: Comparison, driver: str) -> Table:

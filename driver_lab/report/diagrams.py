@@ -49,8 +49,10 @@ def first_trains(simulation: Simulation) -> list[str]:
 
 
 @plot_style()
-def draw_time_distance(simulation: Simulation, trains: Sequence[str]) -> Figure:
-    figure, axes = _frame(simulation, 3.2)
+def draw_time_distance(
+    simulation: Simulation, trains: Sequence[str], width: float = WIDE
+) -> Figure:
+    figure, axes = _frame(simulation, width, 3.2)
     places = {station.name: station.position_m for station in simulation.scenario.line.stations}
     planned = []
     for train, colour in colours(trains).items():
@@ -69,9 +71,11 @@ def draw_time_distance(simulation: Simulation, trains: Sequence[str]) -> Figure:
 
 
 @plot_style()
-def draw_stairway(simulation: Simulation, blocks: pd.DataFrame, trains: Sequence[str]) -> Figure:
+def draw_stairway(
+    simulation: Simulation, blocks: pd.DataFrame, trains: Sequence[str], width: float = WIDE
+) -> Figure:
     """Dark from the median start to the median end; pale from the earliest 5% to the latest 5%."""
-    figure, axes = _frame(simulation, 4.6)
+    figure, axes = _frame(simulation, width, 4.6)
     for train, colour in colours(trains).items():
         _path(axes, _courses(simulation, train), colour, train, band=False)
         own = blocks[blocks["train"] == train].groupby(["from_m", "to_m"])
@@ -103,22 +107,24 @@ def _path(axes: Axes, courses: Sequence[Course], colour: str, train: str, *, ban
     axes.plot(times, middle, color=colour, linewidth=1.1, label=label(train, 18))
 
 
-def _frame(simulation: Simulation, least_height: float) -> tuple[Figure, Axes]:
+def _frame(simulation: Simulation, width: float, least_height: float) -> tuple[Figure, Axes]:
     """Stations down the side. Names that would collide move apart, each tied to its line."""
     stations = sorted(simulation.scenario.line.stations, key=lambda station: station.position_m)
     stations = stations[:: -(-len(stations) // _MOST_NAMES)][:-1] + stations[-1:]
     places = np.array([station.position_m for station in stations])
     height = max(least_height, 1.15 * _LINE_HEIGHT * len(stations))
-    figure = new_figure(WIDE, height + _MARGINS)
+    figure = new_figure(width, height + _MARGINS * (1 if width == WIDE else 1.4))
     axes = figure.subplots()
     margin = np.ptp(places) * 0.08 / height
     axes.set_ylim(places[-1] + margin, places[0] - margin)
     names = _spread(places, np.ptp(places) * _LINE_HEIGHT / height)
-    axes.set_yticks(names, [label(station.name, 26) for station in stations], color=INK)
+    axes.set_yticks(
+        names, [label(station.name, 26 if width == WIDE else 14) for station in stations], color=INK
+    )
     axes.tick_params(axis="y", length=0, pad=14)
     across = blended_transform_factory(axes.transAxes, axes.transData)
     rules = [[(0, place), (1, place)] for place in places]
-    ties = [[(-0.016, name), (0, place)] for name, place in zip(names, places, strict=True)]
+    ties = [[(-0.14 / width, name), (0, place)] for name, place in zip(names, places, strict=True)]
     for lines, colour in ((rules, FAINT), (ties, MUTED)):
         drawn = LineCollection(lines, transform=across, colors=colour, linewidths=0.6, zorder=0)
         drawn.set(clip_on=False, in_layout=False)
@@ -139,13 +145,14 @@ def _spread(places: Floats, gap: float) -> Floats:
 def _finish(figure: Figure, axes: Axes) -> Figure:
     axes.margins(x=0.01)
     start, end = axes.get_xlim()
-    fitting = (step for step in _CLOCK_STEPS if (end - start) / step <= 10)
-    step = next(fitting, 86_400 * (1 + (end - start) // 864_000))
+    width = figure.get_figwidth()
+    fitting = (step for step in _CLOCK_STEPS if (end - start) / step <= 1.2 * width - 1.5)
+    step = next(fitting, 86_400 * (1 + (end - start) // (3 * 86_400)))
     axes.xaxis.set_major_locator(MultipleLocator(step))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: _clock(time, step < 60)))
     axes.grid(axis="x")
     longest = max(text_width(str(line.get_label())) for line in axes.get_lines())
-    add_legend(figure, axes, "outside upper right", int(WIDE / (longest + 0.7)))
+    add_legend(figure, axes, "outside upper right", max(int(width / (longest + 0.7)), 1))
     return figure
 
 

@@ -1,8 +1,9 @@
 """The pictures that the reports share, ready for `templates/gallery.html`."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from driver_lab.replicate import Simulation
 from driver_lab.report.diagrams import draw_stairway, draw_time_distance, first_trains
 from driver_lab.report.page import embed, number, percent
 from driver_lab.report.speeds import draw_speeds
+from driver_lab.report.style import CARD, WIDE
 from driver_lab.report.violins import draw_violins
 from fitting.parallel import Progress
 from fitting.rides import Run
@@ -104,10 +106,16 @@ def time_distance_card(simulation: Simulation, name: str) -> Card:
     trains = first_trains(simulation)
     total = len({each.train for each in simulation.trajectories})
     some = f"The first {len(trains)} of {total:,} trains; " if len(trains) < total else ""
-    figure = draw_time_distance(simulation, trains)
+    picture = _in_two_widths(partial(draw_time_distance, simulation, trains), "Time and distance")
     title = ", ".join(filter(None, (simulation.scenario.name, name)))
     caption = f"{some}{_replications(simulation)}."
-    return Card(title, embed(figure, "Time-distance diagram"), caption)
+    return Card(title, picture, caption)
+
+
+def _in_two_widths(draw: Callable[[float], Figure], description: str) -> Markup:
+    """The page shows the one that fits: a wide diagram shrunk to a phone cannot be read."""
+    both = Markup('<div class="on-laptop">{}</div><div class="on-phone">{}</div>')
+    return both.format(*(embed(draw(width), description) for width in (WIDE, CARD)))
 
 
 def _replications(simulation: Simulation) -> str:
@@ -132,7 +140,9 @@ def stairway(simulation: Simulation, name: str) -> Stairway | None:
     if blocking is None or blocking.blocks.empty:
         return None
     trains = tightest_trains(simulation, blocking)
-    picture = embed(draw_stairway(simulation, blocking.blocks, trains), "Blocking-time stairway")
+    picture = _in_two_widths(
+        partial(draw_stairway, simulation, blocking.blocks, trains), "Stairway"
+    )
     which = "The tightest pair of trains; " if len(trains) > 1 else ""
     title = ", ".join(filter(None, (f"Train{'s' * (len(trains) > 1)} {listed(trains)}", name)))
     card = Card(title, picture, f"{which}{_replications(simulation)}.")

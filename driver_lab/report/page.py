@@ -64,6 +64,12 @@ def number(value: float | None, digits: int = 0, signed: bool = False) -> str:
     return f"{value:{sign}z,.{digits}f}".replace("-", "\N{MINUS SIGN}")
 
 
+def bracketed(value: str, low: str, high: str) -> str:
+    """A figure with its interval, if it has one. A line may break only between the two."""
+    interval = f"({low} to {high})".replace(" ", "\N{NO-BREAK SPACE}")
+    return value if low == number(None) else f"{value} {interval}"
+
+
 def percent(share: float | None, digits: int = 0) -> str:
     known = share is not None and math.isfinite(share)
     return f"{share:.{digits}%}" if known else number(None)

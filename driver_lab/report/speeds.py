@@ -15,7 +15,7 @@ from fitting.rides import Run
 
 # Closer together near the stations, where the speed changes most in a metre.
 _SHARES = (1 - np.cos(np.linspace(0, np.pi, 101))) / 2
-_MOST_REAL = 12
+_MOST_REAL = 8
 
 
 @plot_style()
@@ -26,25 +26,25 @@ def draw_speeds(
     *,
     legend: bool = False,
 ) -> Figure:
-    """At least one driver must have a band on the section. The first one's lies on top."""
+    """At least one driver must have a band on the section. Only the first one's is filled."""
     driven = {name: own[section] for name, own in bands.items() if section in own}
     line = next(iter(driven.values())).simulation.scenario.line
     places = {station.name: station.position_m for station in line.stations}
     start, end = places[section[0]], places[section[1]]
     kilometres = _SHARES * (end - start) / 1000
     figure, axes = new_card(3.0 if legend else 2.4, 0.58)
+    real = [run for run in real_runs if (run.origin, run.destination) == section]
     palette = colours(list(bands))
     for rank, (name, band) in enumerate(driven.items()):
         low, middle, high = band.at(_SHARES)
         colour, layer = palette[name], 3 - rank / len(driven)
-        if (high - low).max() > 0.1:
-            alpha = 0.14 if rank else 0.28
-            axes.fill_between(kilometres, low, high, color=colour, alpha=alpha, linewidth=0)
-        width = 1.0 if rank else 1.5
+        if rank == 0:
+            axes.fill_between(kilometres, low, high, color=colour, alpha=0.3, linewidth=0)
+        elif not real and (high - low).max() > 0.1:
+            axes.plot(kilometres, low, kilometres, high, color=colour, lw=0.7, linestyle=":")
+        width = 1.1 if rank else 1.7
         axes.plot(kilometres, middle, color=colour, lw=width, zorder=layer, label=label(name, 22))
-    _real_rides(
-        axes, [run for run in real_runs if (run.origin, run.destination) == section], end - start
-    )
+    _real_rides(axes, real, end - start)
     _limits(axes, line, start, end)
     axes.set(xlim=(0, kilometres[-1]), ylim=(0, None), xlabel="Distance (km)", ylabel="km/h")
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
@@ -65,8 +65,8 @@ def _real_rides(axes: Axes, runs: Sequence[Run], length: float) -> None:
             _SHARES * length / 1000,
             real_speeds(ranked[index], _SHARES),
             color=REAL,
-            linewidth=0.6,
-            alpha=0.7,
+            linewidth=0.55,
+            alpha=0.65,
             zorder=4,
             label="" if index else "observed",
         )

@@ -6,7 +6,7 @@ import pandas as pd
 
 from driver_lab.comparison.wording import Table, counted
 from driver_lab.report import gallery
-from driver_lab.report.page import number, render
+from driver_lab.report.page import bracketed, number, render
 from driver_lab.report.style import colours
 from driver_lab.sweeping import Sweep, wording
 from driver_lab.sweeping.measures import ON_TIME_S
@@ -66,4 +66,4 @@ def _change(row: pd.Series, key: str, scale: float) -> str:
     change, low, high = (
         number(row[f"{key}_{part}"] * scale, 1, True) for part in ("change", "low", "high")
     )
-    return change if low == number(None) else f"{change} ({low} to {high})"
+    return bracketed(change, low, high)

@@ -48,7 +48,7 @@ def draw_violins(
     axes.set(xlim=(middle - half, middle + half), ylim=(len(rows) - 0.45, -0.55))
     axes.set_yticks(range(len(rows)), names, color=INK)
     axes.tick_params(axis="y", length=0)
-    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     axes.spines["left"].set_visible(False)
     axes.grid(axis="x")
     return figure

@@ -38,7 +38,7 @@ def test_compare_prints_the_finding_and_a_plain_table(run):
     status, out, err = run("compare", "real.csv", "mine.csv", "--out", "out")
     assert status == 0
     assert out.startswith("The driving times of “mine” miss the 1 observed ride by 10 s")
-    assert out.splitlines()[2].split() == ["mine", *["10.0"] * 6, "0%"]
+    assert out.splitlines()[2].split() == ["mine", "10.0", "10.0", "0%", *["10.0"] * 4]
     assert "\x1b" not in out + err
     assert "1 too far off the planned time" in err
     assert content()["errors"] == {"mine": {"p5": 10, "p50": 10, "p95": 10, "mode": 10}}

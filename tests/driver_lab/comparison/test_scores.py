@@ -9,6 +9,7 @@ from scipy import stats
 
 from driver_agent import InputError
 from driver_lab.comparison import compare, wording
+from driver_lab.comparison.bootstrap import interval, resamples
 from driver_lab.comparison.samples import Forecast, modes, quantiles
 from driver_lab.comparison.section import MEASURES, SectionScores
 
@@ -173,11 +174,24 @@ def test_the_verdict_tells_a_real_lead_from_chance():
     observed, right = table(random.normal(300, 20, 30)), random.normal(300, 20, 300)
     drivers = {"fast": table(right - 50), "right": table(right), "twin": table(right)}
     result = compare(observed, drivers)
-    assert wording.finding(result).endswith("clearly better than “fast”, but not than “twin”.")
+    assert wording.finding(result).endswith("beats “fast”, but its lead over “twin” may be chance.")
     assert wording.finding(result).startswith("“right” comes closest to the 30 observed rides")
     assert result.too_few == []
     assert result.to_json() == compare(observed, drivers).to_json()
     assert not result.overall.equals(compare(observed, drivers, seed=1).overall)
+
+
+@pytest.mark.parametrize("journeys", [6, 12, 40])
+def test_of_two_equally_good_drivers_one_wins_about_once_in_twenty(journeys):
+    random, trials = np.random.default_rng(2), 600
+    spread = stats.norm(0, 20).ppf(np.linspace(0.005, 0.995, 100))
+    fast, slow = Forecast(290 + spread), Forecast(310 + spread)
+    times = random.normal(300, 15, (trials, journeys, 1)) + random.normal(
+        0, 13, (trials, journeys, 5)
+    )
+    leads = (fast.crps(times) - slow.crps(times)).mean(axis=2)
+    low, high = interval(resamples(journeys, journeys, 0) @ leads.T / journeys, journeys)
+    assert 0.02 < np.mean((low > 0) | (high < 0)) < 0.08
 
 
 def test_few_journeys_give_no_interval_and_no_verdict():

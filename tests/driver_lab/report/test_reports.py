@@ -79,7 +79,7 @@ def pages(comparison, runs):
         "one": page_of(comparison, runs),
         "sixty": report.simulation_report(simulate(long_line, replications=2, trajectories=2)),
         "sweep": report.sweep_report(sweep(line("AB", signals=False), variants, replications=5)),
-        "bad": embed(bad, "bad") + '<p style="width: 2000px">wide</p>',
+        "bad": str(embed(bad, "bad")) + '<p style="width: 2000px">wide</p>',
     }
 
 
@@ -125,6 +125,7 @@ def test_the_same_input_gives_the_same_bytes(pages, comparison, runs):
         assert page_of(comparison, runs) == pages["one"]
 
 
+@pytest.mark.filterwarnings("ignore:Glyph")
 def test_the_plots_are_figures_of_their_own(comparison, runs):
     simulation = runs[LONG]
     violins = report.plot_driving_times(comparison, MARKUP, MATHS)
