@@ -4,7 +4,7 @@ import math
 from typing import Final
 
 from driver_agent.beliefs.base import BRAKE, COAST, HOLD, TRACTION, Beliefs
-from driver_agent.railway import speed_after
+from driver_agent.railway import braking_distance, speed_after
 
 SAME_SPEED: Final = 0.1  # m/s; no action aims at less of a change, so none is met at once
 _ABOVE_CAP: Final = 0.3  # m/s
@@ -19,7 +19,7 @@ class Plan:
     """Rules are named "situation: rule", for the trace."""
 
     def __init__(self) -> None:
-        self.cap = self.top = self.wake = math.inf
+        self.cap = self.top = self.wake = self.through = math.inf
         self.floor = self.braking = self.brake_to = 0.0
         self.cap_rule = self.coast_rule = self.brake_rule = self.rule = ""
         self.mode = HOLD
@@ -30,7 +30,7 @@ class Plan:
         self.onset = math.inf
 
     def clear(self) -> None:
-        self.cap = self.top = self.wake = self.onset = math.inf
+        self.cap = self.top = self.wake = self.through = self.onset = math.inf
         self.floor = self.braking = self.brake_to = 0.0
 
     def drive_up_to(self, speed: float, rule: str) -> None:
@@ -53,6 +53,10 @@ class Plan:
         if deceleration > self.braking:
             self.braking, self.brake_rule = deceleration, rule
 
+    def brake_through(self, speed: float) -> None:
+        """Allow no pause above this speed, as a host that reports late would make at a target."""
+        self.through = min(self.through, speed)
+
     def wake_at(self, position: float) -> None:
         self.wake = min(self.wake, position)
 
@@ -63,6 +67,11 @@ class Plan:
             self.coast_down_to(self.cap, self.cap_rule)
         if self.braking > 0.0:
             self._brake(beliefs, self.braking, self.brake_to, self.brake_rule)
+            if self.through < self.target and self.acceleration < 0.0:
+                self.wake_at(
+                    beliefs.position + braking_distance(speed, self.target, -self.acceleration)
+                )
+                self.target = self.through
         elif self.floor > 0.0:
             self._coast(beliefs)
         elif speed < self.cap - SAME_SPEED or speed == 0.0:

@@ -72,6 +72,8 @@ class Curves:
             needed = lever_for(beliefs, position, speed)
             if needed > plan.braking + 1e-3 or plan.braking == 0.0:
                 plan.brake(needed, speed, self._rule)
+            if beliefs.lateness > 0.0:
+                plan.brake_through(speed)
 
     def watch(self, beliefs: Beliefs, plan: Plan) -> None:
         for each in beliefs.limits.ahead:

@@ -16,7 +16,7 @@ class Trees:
         # Most trees ask for the current action alone, and then need no view of the cab.
         self._by_action = {
             situation: {
-                action: _heaviest(root.branches.get(action, root), situation) for action in _LEVERS
+                action: lever_at(root.branches.get(action, root), situation) for action in _LEVERS
             }
             for situation, root in self._roots.items()
             if root.attribute in (None, "current_action")
@@ -29,7 +29,7 @@ class Trees:
         by_action = self._by_action.get(situation)
         if by_action is not None:
             return by_action[action]
-        return _heaviest(_leaf(self._roots[situation], beliefs.cab(distance, action)), situation)
+        return lever_at(_leaf(self._roots[situation], beliefs.cab(distance, action)), situation)
 
 
 def _leaf(node: Node, cab: Cab) -> Node:
@@ -48,7 +48,7 @@ def _leaf(node: Node, cab: Cab) -> Node:
     return node
 
 
-def _heaviest(node: Node, situation: Situation) -> Lever:
+def lever_at(node: Node, situation: Situation) -> Lever:
     """Whether to act is the style's choice and braking needs a cause, so neither has a say here."""
     best: Lever = "traction" if situation == "higher_speed" else "brake"
     most = 0.0

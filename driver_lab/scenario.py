@@ -4,7 +4,7 @@ import datetime
 import re
 import tomllib
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 import msgspec
 import tomli_w
@@ -23,6 +23,7 @@ NotNegative = Annotated[float, Meta(ge=0, le=1e8)]
 Number = Annotated[float, Meta(ge=-1e8, le=1e8)]
 Speed = Annotated[float, Meta(ge=5, le=600)]
 Name = Annotated[str, Meta(min_length=1)]
+_Kind = TypeVar("_Kind")
 
 
 class _Table(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
@@ -140,7 +141,10 @@ class Scenario(_Table, frozen=True, kw_only=True):
     rules: Rules = Rules()
 
     def to_toml(self) -> str:
-        return tomli_w.dumps(msgspec.to_builtins(self))
+        text = tomli_w.dumps(msgspec.to_builtins(self))
+        # A list of numbers within a list reads better on one line than on a line a number.
+        numbers = re.compile(r"(?<=\n    )\[\n((?: +[-+\d.e]+,\n)+) +\]")
+        return numbers.sub(lambda found: f"[{' '.join(found[1].split())[:-1]}]", text)
 
 
 def load_scenario(path: str | Path) -> Scenario:
@@ -167,14 +171,24 @@ def scenario_from(tables: dict[str, Any]) -> Scenario:
             f"the scenario has format {found!r}, and this version reads format {FORMAT}; "
             "upgrade driver-agent"
         )
+    # Going through builtins turns TOML's unquoted times into the text that quoted ones are.
+    plain = msgspec.to_builtins(tables)
+    if isinstance(stocks := plain.get("stock"), dict):
+        # msgspec would not say which stock is wrong.
+        for name, stock in stocks.items():
+            _convert(stock, Stock, f"stock.{name}")
+    return _convert(plain, Scenario, "")
+
+
+def _convert(table: object, kind: type[_Kind], key: str) -> _Kind:
     try:
-        # Going through builtins turns TOML's unquoted times into the text that quoted ones are.
-        return msgspec.convert(msgspec.to_builtins(tables), Scenario)
+        return msgspec.convert(table, kind)
     except msgspec.ValidationError as error:
-        reason, _, key = str(error).partition(" - at `$.")
+        reason, _, within = str(error).partition(" - at `$")
         reason = reason.replace("Object contains unknown field", "unknown key")
         reason = reason.replace("Object missing required field", "missing key")
-        raise InputError(f"{key.rstrip('`')}: {reason}" if key else reason) from error
+        key = (key + within.rstrip("`")).lstrip(".")
+        raise InputError(f"{key}: {reason}" if key else reason) from error
 
 
 def clock_seconds(text: str) -> float:

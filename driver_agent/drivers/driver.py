@@ -147,8 +147,8 @@ class Driver:
         beliefs, plan = self.beliefs, self.plan
         mode = plan.mode
         # A coast without a floor is safe only where the host would report a train that stopped.
-        defers = plan.onset == wake and beliefs.host_reports_rest and beliefs.slopes.pull == 0.0
-        defers = defers and mode == COAST
+        defers = mode == COAST and plan.onset == wake and wake < math.inf
+        defers = defers and beliefs.host_reports_rest and beliefs.slopes.pull == 0.0
         same = mode == beliefs.mode and abs(plan.target - beliefs.target) < 1e-3
         if (
             same

@@ -35,7 +35,7 @@ class Human(Pilot):
     def begin_run(self, beliefs: Beliefs) -> None:
         mind = self._mind
         mind.draws.begin_run()
-        chance = mind.draws.chance()
+        chance = mind.draws.draw("style_choice") if mind.foresight else mind.draws.chance()
         _, name, style = self._styles[-1]
         for share, each_name, each_style in reversed(self._styles):
             if chance < share:

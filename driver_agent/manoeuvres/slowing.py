@@ -17,7 +17,7 @@ _DONE: Final = 3
 
 _JUST_BEFORE: Final = 5.0  # metres before the sign or signal at which the braking ends
 _USEFUL_GAIN: Final = 10 / 3.6  # a rise is worth using if this much more can be kept
-_USEFUL_TIME: Final = 20.0  # for this long
+_USEFUL_TIME: Final = 30.0  # for this long
 
 
 class Slowing:
@@ -68,7 +68,7 @@ class Slowing:
         elif self._by_curve and speed <= self._end_speed + _USEFUL_GAIN / 2:
             faster = self._end_speed + _USEFUL_GAIN
             there_and_back = 2.0 * braking_distance(faster, self._end_speed, self._habit)
-            if distance < there_and_back + _USEFUL_TIME * faster:
+            if distance < there_and_back + (_USEFUL_TIME + self._notice) * faster:
                 plan.drive_up_to(self._end_speed, "higher_speed: too short to use")
 
     def _await_onset(self, beliefs: Beliefs, plan: Plan) -> None:

@@ -120,7 +120,9 @@ class Stopping:
         if speed == 0.0 or rate + beliefs.slopes.pull < 0.01:
             self._stage = _ROLLING  # stopped short, or a climb would stop the train short
         elif self._stage == _ROLLING and is_due(self._final_gap(beliefs), speed):
-            self._stage = _FINAL
+            self._deliberation.coasting = True
+            if self._deliberation.chooses("brake", beliefs, plan, self._aim - beliefs.position):
+                self._stage = _FINAL
         if self._stage == _FINAL:
             rule = f"{self._situation}: final braking"
             brake_at(beliefs, plan, min(rate, 10.0), atp_demand(beliefs), 0.0, rule)
@@ -167,6 +169,8 @@ class Stopping:
 
     def _watch_final(self, beliefs: Beliefs, plan: Plan) -> None:
         drawn, earliest, latest = self._final_gaps(beliefs)
+        if is_due(min(max(drawn, earliest), latest), beliefs.speed):
+            return  # the tree put the braking off, and is asked again shortly
         gentlest, hardest = self._final_bounds(beliefs)
         by_draw = plan.meets(beliefs, max(drawn, 0.0), self._final_lead, math.inf, False)
         by_comfort = plan.meets(beliefs, max(earliest, 0.0), 0.0, gentlest, False)

@@ -10,6 +10,7 @@ import sys
 import typer
 
 from driver_agent.errors import InputError
+from driver_lab.cli.terminal import printable_lines
 
 app = typer.Typer(
     help="Human train drivers for railway simulators.",
@@ -24,10 +25,7 @@ def _group() -> None:
     pass
 
 
-for _name in (
-    "demo study survey fit observe simulate compare sweep calibrate import inspect serve "
-    "build-library"
-).split():
+for _name in ["demo", "study", "survey", "fit", "observe", "simulate", "compare", "sweep", "calibrate", "import", "inspect", "serve", "build-library"]:
     _module = f"{__name__}.{_name.replace('-', '_').replace('import', 'import_line')}"
     if importlib.util.find_spec(_module):
         app.command(_name)(importlib.import_module(_module).command)
@@ -37,5 +35,5 @@ def main() -> None:
     try:
         app(prog_name="driver-agent")
     except InputError as error:
-        print(f"driver-agent: {error}", file=sys.stderr)
+        print(printable_lines(f"driver-agent: {error}"), file=sys.stderr)
         sys.exit(2)

@@ -80,7 +80,8 @@ def save(simulation: "Simulation", out: Path, *, report: bool) -> None:
     if report:
         from driver_lab.report import simulation_report
 
-        files[out / "report.html"] = simulation_report(simulation)
+        with progress_bars() as progress:
+            files[out / "report.html"] = simulation_report(simulation, progress=progress)
     write_files(files)
 
 

@@ -10,16 +10,25 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from driver_agent.embed.wire import printable
+
 if TYPE_CHECKING:
     from fitting.parallel import Progress
 
 
+def printable_lines(text: str) -> str:
+    """A name in a user's file may hold characters that would command the terminal."""
+    return "\n".join(printable(line) for line in text.split("\n"))
+
+
 def say(text: str) -> None:
-    print(text)
+    print(printable_lines(text))
 
 
 def warn(text: str) -> None:
-    Console(stderr=True).print(Text(f"warning: {text}", style="yellow"), soft_wrap=True)
+    Console(stderr=True).print(
+        Text(f"warning: {printable_lines(text)}", style="yellow"), soft_wrap=True
+    )
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], *, names: int = 1) -> None:
@@ -27,9 +36,9 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], *, names
     console = Console()
     table = Table(box=box.SIMPLE_HEAD if console.is_terminal else None, pad_edge=False)
     for index, title in enumerate(header):
-        table.add_column(Text(title), justify="left" if index < names else "right")
+        table.add_column(Text(printable(title)), justify="left" if index < names else "right")
     for row in rows:
-        table.add_row(*(Text(str(cell)) for cell in row))
+        table.add_row(*(Text(printable(str(cell))) for cell in row))
     # A pipe has no width, so nothing in it is wrapped or cut.
     (console if console.is_terminal else Console(width=10_000)).print(table)
 

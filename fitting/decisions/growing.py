@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from driver_agent.model import Node
 from driver_agent.situations import Choice, Situation
-from driver_agent.trees import _heaviest as lever_at
+from driver_agent.trees import lever_at
 from fitting.c45 import C45Classifier
 from fitting.c45.tree import LEAF, Ints
 from fitting.decisions.tables import CHOICES
