@@ -53,9 +53,8 @@ def main(folder: Path) -> None:
             if (key := (run.log, run.origin, run.destination)) in times
         ]
         middle, most = np.quantile(np.abs(errors), [0.5, 0.9])
-        print(
-            f"{metres:9} m {len(errors):11} {np.median(errors):+11.1f} s {middle:10.1f} s {most:9.1f} s"
-        )
+        bias = np.median(errors)
+        print(f"{metres:9} m {len(errors):11} {bias:+11.1f} s {middle:10.1f} s {most:9.1f} s")
 
 
 if __name__ == "__main__":

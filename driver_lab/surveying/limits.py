@@ -59,7 +59,7 @@ def _ten_above(speed: float) -> float:
 def _posted(held: float) -> float:
     """Drivers keep just under a limit. Most limits are tens, so an odd five must fit closely."""
     five = 10 * (held // 10) + 5
-    return five if -1.5 <= five - held <= 2.0 else _ten_above(held)
+    return five if -1.5 <= five - held <= 1.0 else _ten_above(held)
 
 
 def _fill_with_line_speed(allowed: Floats, speed: Floats) -> None:
@@ -90,8 +90,11 @@ def _tidy_one(allowed: Floats) -> bool:
         if not beside:
             return False
         higher = min((other for other in beside if other > limit), default=math.inf)
-        if end - start < 2 * _SHORT and higher - limit <= max(5, limit / 10):
+        habit = higher - limit <= max(5, limit / 10) and end - start < 2 * _SHORT
+        if habit or (higher - limit == 5 and len(beside) == 2 and min(beside) > limit):
             allowed[start:end] = higher  # a step that small is noise, or habit
+        elif end - start < _SHORT and 0 < limit - min(beside) <= limit / 10 and limit > max(beside):
+            allowed[start:end] = max(beside)
         elif end - start >= _SHORTEST:
             continue
         elif limit < min(beside) and len(allowed) > 2 * _SHORTEST:  # real, however brief

@@ -9,6 +9,7 @@ from scipy.signal import find_peaks
 
 from driver_agent.railway import KMH
 from driver_lab.surveying.envelope import STEP, Envelope
+from fitting.earth import Floats
 from fitting.spans import spans
 
 _WINDOW = 12  # s, over which a held speed stays within
@@ -19,6 +20,7 @@ _DRIFT = 0.02  # m/s2, beyond which a speed is not held
 _COASTING = 0.06  # m/s2, the most that a train loses as it rolls through a restriction
 _DIP = 12.0  # km/h
 _PLATFORM = round(100 / STEP)  # cells beside a stop, where slowness means nothing
+_APPROACH = round(550 / STEP)  # before a stop, where drivers roll in slowly by habit
 _MANY = 3  # rides
 
 
@@ -30,42 +32,51 @@ class Restraint(NamedTuple):
 def restraints(envelope: Envelope, stops: Sequence[int]) -> list[Restraint]:
     """`stops` are the cells at which the rides stop."""
     clear = np.ones(len(envelope.speed_kmh), dtype=bool)
+    approach = ~clear
     for stop in stops:
         clear[max(stop - _PLATFORM, 0) : stop + _PLATFORM + 1] = False
-    return [*_held_speeds(envelope, clear), *_dips(envelope, clear)]
-
-
-def _held_speeds(envelope: Envelope, clear: np.ndarray) -> Iterator[Restraint]:
-    """Level stretches: short ones beside a step to a higher speed, and long ones anywhere."""
+        approach[max(stop - _APPROACH, 0) : stop] = True
     clock = np.cumsum(STEP / np.maximum(envelope.brisk_kmh * KMH, 2.0))
     seconds = np.arange(clock[0], clock[-1])
-    speed = np.interp(seconds, clock, envelope.brisk_kmh)
-    cells = np.searchsorted(clock, seconds)
+    speed, cells = np.interp(seconds, clock, envelope.brisk_kmh), np.searchsorted(clock, seconds)
+    found = list(_dips(envelope, clock, clear & ~approach))
+    for times in _level_stretches(speed, clear[cells]):
+        where = cells[times]
+        witnesses = np.median(envelope.witnesses[where])
+        if witnesses and _is_held(speed, times, witnesses >= _MANY, approach[where].all()):
+            # Rides enter a restriction at its speed, and may roll on through it.
+            highest = envelope.speed_kmh[where]
+            high = np.argsort(highest)[len(highest) * 7 // 10]
+            found.append(Restraint(where[high], highest[high]))
+    return found
+
+
+def _level_stretches(speed: Floats, clear: np.ndarray) -> Iterator[np.ndarray]:
+    """The seconds of each stretch in which the speed hardly changes, as far as near its top."""
     level = maximum_filter1d(speed, _WINDOW + 1) - minimum_filter1d(speed, _WINDOW + 1) <= _BAND
-    for start, end in spans(level & clear[cells]):
+    for start, end in spans(level & clear):
         times = np.arange(max(start - _WINDOW // 2, 0), min(end + _WINDOW // 2, len(speed)))
         high = np.quantile(speed[times], 0.9)
         times = times[np.abs(speed[times] - high) <= _BAND + 0.01 * high]
-        witnesses = np.median(envelope.witnesses[cells[times]]) if len(times) >= _WINDOW else 0
-        if not witnesses:
-            continue
-        gain = np.polyfit(times, speed[times] * KMH, 1)[0]
-        around = speed[max(times[0] - _STEP_TIME, 0) : times[-1] + _STEP_TIME]
-        if around.max() >= high + min(_STEP_UP, 0.5 * high):
-            held = -_COASTING < gain < 2 * _DRIFT and len(times) >= (
-                15 if witnesses >= _MANY else 25
-            )
-        else:
-            held = abs(gain) < _DRIFT and len(times) >= (40 if witnesses >= _MANY else 60)
-        if held:
-            highest = envelope.speed_kmh[cells[times]]
-            middle = np.argsort(highest)[len(highest) // 2]
-            yield Restraint(cells[times[middle]], highest[middle])
+        if len(times) >= _WINDOW:
+            yield times
 
 
-def _dips(envelope: Envelope, clear: np.ndarray) -> Iterator[Restraint]:
-    """Where several rides all slow down and gain speed again, without stopping."""
-    speed = envelope.speed_kmh
+def _is_held(speed: Floats, times: np.ndarray, many: bool, on_approach: bool) -> bool:
+    """Briefly will do beside a step to a higher speed; elsewhere it takes longer."""
+    gain = np.polyfit(times, speed[times] * KMH, 1)[0]
+    level = np.median(speed[times])
+    around = speed[max(times[0] - _STEP_TIME, 0) : times[-1] + _STEP_TIME]
+    if around.max() < level + min(_STEP_UP, level / 2):
+        return bool(abs(gain) < _DRIFT and len(times) >= (40 if many else 60))
+    needed = 45 if on_approach else 15 if many else 25
+    return bool(-_COASTING < gain < 2 * _DRIFT and len(times) >= needed)
+
+
+def _dips(envelope: Envelope, clock: Floats, clear: np.ndarray) -> Iterator[Restraint]:
+    """Where several rides all brake and gain speed again, without stopping."""
+    speed, brisk = envelope.speed_kmh, envelope.brisk_kmh
     for cell in find_peaks(-speed, prominence=_DIP)[0]:
-        if envelope.witnesses[cell] >= 2 and clear[cell]:
+        before = brisk[np.searchsorted(clock, clock[cell] - _STEP_TIME) : cell + 1]
+        if envelope.witnesses[cell] >= 2 and clear[cell] and before.max() >= brisk[cell] + _DIP:
             yield Restraint(cell, speed[max(cell - 4, 0) : cell + 5].max())

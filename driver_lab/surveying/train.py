@@ -22,7 +22,7 @@ _ROTATING_MASS = 1.06  # assumed
 _USUAL_RESISTANCE = np.array([0.015, 4.5e-5])  # m/s2 at rest, and per (m/s)^2
 _USUAL_RATE = 0.6  # m/s2, of starting and braking, where no ride shows it
 _BAND = 10 * KMH
-_FIRM = 0.8  # the quantile of the rides at which the train gives what it has
+_FIRM = 0.85  # the quantile of the rides at which the train gives what it has
 _LONGEST_GAP = 20.0  # s
 
 

@@ -56,7 +56,7 @@ def noise(time: Floats, values: Floats, least: float) -> Floats:
 
 
 def leap_doubt(time: Floats, points: Floats, error: Floats) -> Floats:
-    """A receiver that loses its way drifts, and then leaps back: fixes near a leap are as far off."""
+    """A receiver that loses its way drifts, then leaps back: fixes near a leap are as far off."""
     gaps = np.diff(time)
     velocity = np.diff(points, axis=0) / gaps[:, None]
     excess = (velocity - median_filter(velocity, (15, 1), mode="nearest")) * gaps[:, None]

@@ -15,8 +15,10 @@ from fitting.logs.gps.rests import REST_SPEED, Rest, rests_of
 from fitting.logs.gps.smoothing import Motion, smooth
 
 _USUAL_RATE = 0.5  # m/s2, of braking and starting, for want of fixes that tell
+_RATE_SPREAD = 0.4  # of its logarithm, from stop to stop
 _GENTLE_RATE = 0.2
 _UNSTEADY = 0.03  # m/s3: how far from steady they are
+_PROBE = 100.0  # m
 _SURE_REST = 15.0  # s
 _LONGEST_UNSEEN = 40.0  # s of braking or starting without a fix, for its time to count
 _LONGEST_UNPLACED = 20.0  # s, the same where no fix on the other side tells the place of the stop
@@ -50,17 +52,27 @@ def halts_of(leg: Leg) -> list[Halt]:
         rests.insert(0, (leg.time[0] - 1, leg.time[0] - 1))
     if rests[-1][1] < last or len(rests) == 1:
         rests.append((leg.time[-1] + 1, leg.time[-1] + 1))
+    habit = {sign: _usual_rate(motion, rests, sign) for sign in (-1, 1)}
     halts = []
     for index, rest in enumerate(rests):
         since = rests[index - 1][1] if index else None
         until = rests[index + 1][0] if index + 1 < len(rests) else None
-        halt = _halt(leg, motion, rest, {-1: since, 1: until})
+        halt = _halt(leg, motion, rest, {-1: since, 1: until}, habit)
         if since is None or until is None or halt.departure.time > halt.arrival.time:
             halts.append(halt)
         elif rest[1] - rest[0] > _SURE_REST:  # it stood, but the fixes are too poor for the fit
             place = float(np.interp(sum(rest) / 2, motion.time, motion.position))
             halts.append(Halt(Crossing(rest[0], place), Crossing(rest[1], place)))
     return halts
+
+
+def _usual_rate(motion: Motion, rests: list[Rest], sign: int) -> float:
+    """How firmly this train brakes or starts, by its speed a train's length from its stops."""
+    along = np.maximum.accumulate(motion.position)
+    places = np.interp(np.mean(rests, axis=1), motion.time, along)
+    probes = (places[1:] if sign < 0 else places[:-1]) + sign * _PROBE
+    rates = np.interp(probes, along, motion.velocity**2) / (2 * _PROBE)
+    return float(np.clip(np.median([*rates, _USUAL_RATE]), 0.1, 1.2))
 
 
 @dataclass(frozen=True)
@@ -83,17 +95,17 @@ class _Side:
         misses = np.concatenate([far, fast[np.isfinite(fast)]])
         return np.asarray(misses / (1 + misses**2 / 2) ** 0.25)  # outliers pull less
 
-    def guess(self, edge: float) -> list[float]:
+    def guess(self, edge: float, rate: float) -> list[float]:
         """From the first two fixes that are well on their way."""
         rows = np.flatnonzero(self.time >= edge)
         rows = rows[self.time[rows] >= self.time[rows[0]] + 4][:1].tolist() + rows[:1].tolist()
         later, first = rows[0], rows[-1]
         took = max(self.time[later] - self.time[first], 1.0)
-        speed = (self.distance[later] - self.distance[first]) / took - _USUAL_RATE * took / 2
-        lead = np.clip(speed, REST_SPEED, 15) / _USUAL_RATE
+        speed = (self.distance[later] - self.distance[first]) / took - rate * took / 2
+        lead = np.clip(speed, REST_SPEED, 15) / rate
         start = max(self.time[first] - lead, self.time[0] if first else -np.inf)
-        place = self.distance[first] - _USUAL_RATE * (self.time[first] - start) ** 2 / 2
-        return [start, place, np.log(_USUAL_RATE)]
+        place = self.distance[first] - rate * (self.time[first] - start) ** 2 / 2
+        return [start, place, np.log(rate)]
 
 
 def _side(leg: Leg, sign: int, middle: float, edge: float, limit: float) -> _Side | None:
@@ -112,7 +124,9 @@ def _side(leg: Leg, sign: int, middle: float, edge: float, limit: float) -> _Sid
     return _Side(time[rows], sign * distance.value, distance.error, speed.value, speed.error)
 
 
-def _halt(leg: Leg, motion: Motion, rest: Rest, limits: dict[int, float | None]) -> Halt:
+def _halt(
+    leg: Leg, motion: Motion, rest: Rest, limits: dict[int, float | None], habit: dict[int, float]
+) -> Halt:
     """`limits` has the neighbouring rests: -1 is the side of the arrival, 1 of the departure."""
     middle = (rest[0] + rest[1]) / 2
     edges = {-1: rest[0], 1: rest[1]}
@@ -122,7 +136,7 @@ def _halt(leg: Leg, motion: Motion, rest: Rest, limits: dict[int, float | None])
         if limit is not None and (side := _side(leg, sign, middle, edges[sign], limit))
     }
     placed = _is_placed(motion, rest)
-    guess = np.array([side.guess(sign * edges[sign]) for sign, side in sides.items()])
+    guess = np.array([side.guess(sign * edges[sign], habit[sign]) for sign, side in sides.items()])
     slack = 2 + 0.02 * (rest[1] - rest[0]) if placed and len(sides) == 2 else np.inf
     fitted = _fit(list(sides.values()), guess, slack) if sides else guess
     crossings = {
@@ -153,7 +167,7 @@ def _fit(sides: list[_Side], guess: Floats, slack: float) -> Floats:
             side.misfit(start, place, np.exp(min(rate, 2)), so_far)
             for side, (start, place, rate), so_far in zip(sides, values, starts, strict=True)
         ]
-        unusual = (values[:, 2] - np.log(_USUAL_RATE)) / 0.5
+        unusual = change[2::3] / _RATE_SPREAD
         apart = values[:, 1].sum() / slack
         return np.concatenate([*misses, unusual, [apart], change / (30 * scale)])
 
