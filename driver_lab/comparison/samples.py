@@ -79,7 +79,8 @@ class Forecast:
         first, middle, last = (
             np.interp(share, self._shares, self._integrals) for share in (start, turn, end)
         )
-        return np.maximum(observed * (2 * turn - start - end) + first - 2 * middle + last, 0.0)
+        area = observed * (2 * turn - start - end) + first - 2 * middle + last
+        return np.asarray(np.maximum(area, 0.0))
 
     def crps(self, observed: Floats) -> Floats:
         """E|X - observed| - E|X - X'| / 2, which is the absolute error if X does not vary."""

@@ -43,7 +43,7 @@ class SectionScores:
 
     def measures(self, counts: Counts) -> Floats:
         """A row per resample and a column for each of MEASURES; NaN where no ride was drawn."""
-        drawn = counts.any(axis=1)
+        drawn = counts.sum(axis=1) > 0
         counts = counts[drawn]
         shares = counts / counts.sum(axis=1, keepdims=True)
         table = np.full((len(drawn), len(MEASURES)), np.nan)

@@ -69,6 +69,10 @@ def explanation(comparison: Comparison) -> str:
 
 def cautions(comparison: Comparison) -> list[str]:
     """All that a reader should know before trusting the figures."""
+    return [*_shortages(comparison), *_omissions(comparison)]
+
+
+def _shortages(comparison: Comparison) -> list[str]:
     sentences = []
     if comparison.journeys < LEAST_JOURNEYS:
         sentences.append(
@@ -82,7 +86,19 @@ def cautions(comparison: Comparison) -> list[str]:
             f"{which} {'has' if len(few) in (1, total) else 'have'} under {ENOUGH_RIDES} observed "
             "rides, too few to trust the 5th and 95th percentile or the mode."
         )
-    sentences += comparison.skipped[:_NAMED]
+    sections = comparison.sections
+    thin = sections.loc[sections["simulated_rides"].between(2, ENOUGH_RIDES - 1), "driver"]
+    if len(thin):
+        sentences.append(
+            f"Some sections have under {ENOUGH_RIDES} simulated rides of "
+            f"{listed([f'“{name}”' for name in thin.unique()])}, which narrows a band: "
+            "run more replications."
+        )
+    return sentences
+
+
+def _omissions(comparison: Comparison) -> list[str]:
+    sentences = list(comparison.skipped[:_NAMED])
     if len(comparison.skipped) > _NAMED:
         sentences.append(f"Skipped {counted(len(comparison.skipped) - _NAMED, 'more log')}.")
     if comparison.left_out:

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fitting.tables import Table
-from fitting.tables.numbers import is_missing
+from fitting.tables.numbers import Floats, is_missing
 from fitting.tables.table import column_key
-from fitting.tables.times import Floats
 
 # The likeliest name first. Case, spaces and punctuation do not count.
 NAMES = {

@@ -8,7 +8,7 @@ import pandas as pd
 
 from driver_agent.errors import InputError
 from fitting.tables import Table
-from fitting.tables.times import Floats
+from fitting.tables.numbers import Floats
 
 
 class FrameTable(Table):

@@ -1,6 +1,7 @@
 """Time against distance: the trains' paths, and their blocking-time stairways."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -129,7 +130,9 @@ def _frame(simulation: Simulation, width: float, least_height: float) -> tuple[F
         drawn = LineCollection(lines, transform=across, colors=colour, linewidths=0.6, zorder=0)
         drawn.set(clip_on=False, in_layout=False)
         axes.add_collection(drawn, autolim=False)
-    scale = axes.secondary_yaxis("right", functions=(lambda m: m / 1e3, lambda km: km * 1e3))
+    scale = axes.secondary_yaxis(
+        "right", functions=(partial(np.multiply, 1e-3), partial(np.multiply, 1e3))
+    )
     scale.set_ylabel("km")
     return figure, axes
 
