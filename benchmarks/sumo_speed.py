@@ -26,15 +26,29 @@ _OPTIONS = (
 def sumo_train_km_per_second(scenario: Scenario | str | Path = CORRIDOR, repeats: int = 3) -> float:
     """From the quickest of `repeats` runs, which favours SUMO."""
     layout = Layout(scenario if isinstance(scenario, Scenario) else load_scenario(scenario))
-    network = Network(layout)
-    begin = int(min(train.calls[0].departure or 0.0 for train in layout.trains))
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "line.net.xml").write_bytes(network.xml)
-        Path(folder, "trains.rou.xml").write_bytes(_routes(layout, network))
-        train_km = _train_km(folder, begin, len(layout.trains))
+    begin = _begin(layout)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        train_km = prepare(layout, folder)
         start_up = min(_cpu_time(folder, f"-b {begin} -e {begin + 1}") for _ in range(repeats))
         whole = min(_cpu_time(folder, f"-b {begin}") for _ in range(repeats))
     return train_km / (whole - start_up)
+
+
+def prepare(layout: Layout, folder: Path) -> float:
+    """Write SUMO's files, and return the train-km of a run that writes output and is not timed."""
+    network = Network(layout)
+    (folder / "line.net.xml").write_bytes(network.xml)
+    (folder / "trains.rou.xml").write_bytes(_routes(layout, network))
+    _cpu_time(folder, f"-b {_begin(layout)} --tripinfo-output trips.xml")
+    trips = etree.parse(folder / "trips.xml").findall("tripinfo")
+    if len(trips) != len(layout.trains):
+        raise RuntimeError(f"SUMO finished {len(trips)} of {len(layout.trains)} trains")
+    return sum(float(trip.get("routeLength")) for trip in trips) / 1000
+
+
+def _begin(layout: Layout) -> int:
+    return int(min(train.calls[0].departure for train in layout.trains))
 
 
 def _routes(layout: Layout, network: Network) -> bytes:
@@ -58,16 +72,7 @@ def _routes(layout: Layout, network: Network) -> bytes:
     return etree.tostring(root)
 
 
-def _train_km(folder: str, begin: int, trains: int) -> float:
-    """From a run that is not timed, as it writes what each train did."""
-    _cpu_time(folder, f"-b {begin} --tripinfo-output trips.xml")
-    trips = etree.parse(Path(folder, "trips.xml")).findall("tripinfo")
-    if len(trips) != trains:
-        raise RuntimeError(f"SUMO finished {len(trips)} of {trains} trains")
-    return sum(float(trip.get("routeLength")) for trip in trips) / 1000
-
-
-def _cpu_time(folder: str, options: str) -> float:
+def _cpu_time(folder: Path, options: str) -> float:
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     subprocess.run([binary("sumo"), *_OPTIONS.split(), *options.split()], cwd=folder, check=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)

@@ -11,6 +11,7 @@ from driver_agent.messages import Message, Reply
 FORMAT = 1
 
 _decode = msgspec.json.Decoder(Message).decode
+_decode_untyped = msgspec.json.Decoder(float_hook=float).decode  # leaves 1e999 to the hub's checks
 _NOT_FINITE = re.compile(rb"[:,\[]\s*(NaN|[-+]?Infinity|-?nan|-?inf)\s*[,}\]]")
 
 
@@ -45,7 +46,7 @@ def _decode_any(line: bytes) -> Message:
         message: Message = _decode(line)
     except msgspec.ValidationError:
         # The rare forms take the slow way, so that the usual one is parsed only once.
-        fields = msgspec.json.decode(line)
+        fields = _decode_untyped(line) if b'"message"' in line or b'"format"' in line else None
         if not isinstance(fields, dict):
             raise
         if "message" in fields and "type" not in fields:

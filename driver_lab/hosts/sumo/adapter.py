@@ -5,6 +5,7 @@ from typing import Any
 
 from driver_agent.embed.recording import Send
 from driver_agent.errors import InputError
+from driver_agent.messages import Message, Reply
 from driver_lab.hosts.builtin.interlocking import Occupant
 from driver_lab.hosts.builtin.replication import Replication
 from driver_lab.hosts.outcome import Outcome
@@ -41,11 +42,12 @@ class SumoDrivers:
         if abs(time - self._time - simulation.getDeltaT()) > 1e-6:
             raise InputError("call SumoDrivers.step once after every step of SUMO")
         self._time = time
-        for name in simulation.getArrivedIDList():
-            fleet.lose(name, None)
         for name in simulation.getStartingTeleportIDList():
-            if vehicle := fleet.lose(name, "was teleported by SUMO"):
+            vehicle = fleet.lose(name, "was teleported by SUMO")
+            if vehicle and name not in simulation.getArrivedIDList():
                 vehicle.hand_back()
+        for name in fleet.vanished():
+            fleet.lose(name, None)
         for vehicle in fleet.step(time):
             vehicle.hand_back()
         for name in simulation.getDepartedIDList():
@@ -74,7 +76,7 @@ class SumoDrivers:
         duty = Duty(planned, Occupant(layout, planned, 0), delays, replication, signals, stops.keep)
         self._fleet.take_over(name, duty)
 
-    def _counted(self, message: Any) -> Any:
+    def _counted(self, message: Message) -> Reply:
         self.outcome.counters.messages += 1
         return self._send(message)
 

@@ -32,8 +32,10 @@ class Fleet:
         self._duties: dict[str, tuple[Duty, SumoVehicle]] = {}
         self._trains: dict[str, SumoTrain] = {}
 
-    def __len__(self) -> int:
-        return len(self._duties)
+    def vanished(self) -> list[str]:
+        """Those that SUMO no longer has: they arrived, or the user removed them."""
+        present = set(self._sumo.vehicle.getIDList() if self._duties else ())
+        return [name for name in self._duties if name not in present]
 
     @property
     def idle(self) -> bool:

@@ -3,7 +3,7 @@
 from typing import Any, Final
 
 from driver_lab.hosts.builtin.motion import Motion
-from driver_lab.hosts.logbook import COASTING
+from driver_lab.hosts.logbook import BRAKING, COASTING
 from driver_lab.vehicle import Vehicle
 
 _EXACT: Final = 1e-6  # m/s
@@ -53,6 +53,8 @@ class SumoMotion(Motion):
 
     def plan(self, acceleration: float, position: float, time: float, ceiling: float) -> None:
         speed, step = self.speed, self._sumo.step
+        if acceleration != 0.0 and self.phase != BRAKING:
+            acceleration = self._acceleration_at(max(speed + acceleration * step / 2.0, 0.0))
         end = self._first_bound(speed + acceleration * step)
         self._asked = self._expected = end
         if end != speed and not self._sumo.ballistic:
