@@ -1,5 +1,6 @@
 """A driver model that differs clearly from the published one, and a line to drive it on."""
 
+from known_trees import known_trees
 from msgspec.structs import replace
 
 from driver_agent import Model, load_model
@@ -81,6 +82,7 @@ def known_model() -> Model:
         distributions=model.distributions | distributions,
         regressions=model.regressions | regressions,
         constants=model.constants | constants,
+        trees=known_trees(),
     )
 
 

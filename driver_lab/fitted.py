@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
 
 import pandas as pd
 from msgspec.structs import replace
@@ -22,9 +21,7 @@ from fitting.logs.gps import GpsOptions, LogAccount, Reading, read_rides
 from fitting.logs.matrics import exclude_rides
 from fitting.parallel import Progress
 from fitting.rides import Run
-from fitting.trees import TreeFit, fit_trees
-
-TreeChoice = Literal["auto", "full", "small"]
+from fitting.trees import Choose, TreeFit, fit_trees
 
 
 @dataclass(frozen=True)
@@ -50,7 +47,7 @@ def fit(
     *,
     scenario: Scenario | str | Path | None = None,
     method: Method = "likelihood",
-    trees: TreeChoice = "auto",
+    trees: Choose = "auto",
     exclude: str | Path | None = None,
     name: str = "fitted",
     options: GpsOptions | None = None,

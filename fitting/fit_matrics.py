@@ -1,17 +1,16 @@
 """Reduces MATRICS logs, each in its worker, to the little that a fit needs of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from driver_agent.errors import InputError
 from driver_agent.situations import Situation
 from fitting.decisions import decision_tables, reaction_samples
-from fitting.distributions.sample import Source, Value, seen
+from fitting.distributions.sample import Value, seen, source_of
 from fitting.fit import Measured, measure
 from fitting.logs.gps import LogAccount
 from fitting.logs.matrics import MatricsLog, read_matrics, runs_of
@@ -31,7 +30,7 @@ class _Reduced(NamedTuple):
 
 @dataclass
 class MatricsReading:
-    """`runs` are those of an even spread of the logs, at a fix a second."""
+    """`runs` are those of an even spread of the logs."""
 
     logs: list[LogAccount] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
@@ -71,11 +70,11 @@ def _reduce(file: tuple[Path, bool]) -> _Reduced | InputError:
         log = read_matrics(path)
     except InputError as error:
         return error
-    runs, source = runs_of(log), Source(log.name, log.driver)
+    runs, source = runs_of(log), source_of(str(log.path), log.name, log.driver)
     return _Reduced(
         _account(log),
         [measure(run) for run in runs],
-        [_thinned(run) for run in runs if keep_runs],
+        runs if keep_runs else [],
         decision_tables(log),
         {
             name: [seen(source, value) for value in values]
@@ -93,10 +92,3 @@ def _account(log: MatricsLog) -> LogAccount:
     return LogAccount(
         log.name, "MATRICS", kept + sum(dropped.values()), kept, dropped, 1, (*notes,)
     )
-
-
-def _thinned(run: Run) -> Run:
-    fixes = run.fixes
-    marks = fixes.filter(like="lever").assign(second=np.floor(fixes["time_s"]))
-    keep = marks.ne(marks.shift()).any(axis=1) | (np.arange(len(fixes)) == len(fixes) - 1)
-    return replace(run, fixes=fixes[keep].reset_index(drop=True))

@@ -19,6 +19,11 @@ class Source(NamedTuple):
     driver: str | None = None
 
 
+def source_of(log: str, ride: str, driver: str | None) -> Source:
+    """Rides in two logs may share a name, such as their train's number."""
+    return Source(f"{log}: {ride}", driver)
+
+
 class Value(NamedTuple):
     """One draw of a driver. It lies between `low` and `high`, which are equal if it was seen."""
 

@@ -74,7 +74,7 @@ def is_gentlest(first: Phase, stop_m: float) -> bool:
 
 
 def _steady(braking: Phase) -> Phase:
-    """Moves the onset to where a driver would begin who sets the lever once, as the model's does."""
+    """Moves the onset to where it would lie if the lever were set once, as the model has it."""
     lost = braking.start_speed * braking.duration - braking.length
     duration = 2.0 * lost / max(-braking.gain, 0.1)
     duration = min(max(duration, 0.5 * braking.duration), 1.5 * braking.duration)

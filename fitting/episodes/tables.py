@@ -13,7 +13,7 @@ from fitting.phases import Course, Kind, Phase
 
 Rows = dict[str, list[tuple[object, ...]]]
 
-_WHO = ("ride", "driver", "from", "to")
+_WHO = ("log", "ride", "driver", "from", "to")
 _MOVE = (
     *_WHO,
     "onset_m",
@@ -74,7 +74,7 @@ def episode_tables(runs: Iterable[Rows]) -> dict[str, pd.DataFrame]:
 
 def _who(course: Course) -> tuple[object, ...]:
     run = course.run
-    return run.ride, run.driver, run.origin, run.destination
+    return run.log, run.ride, run.driver, run.origin, run.destination
 
 
 def _move(course: Course, phase: Phase) -> tuple[object, ...]:

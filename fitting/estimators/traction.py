@@ -112,7 +112,7 @@ def _time_lost(steps: list[Step]) -> float:
 
 
 def _times_lost(rise: Distribution, band: Distribution, tops: Floats) -> Floats:
-    """What the model's steps lose on average, with each of `_STARTS`, on the way to these speeds."""
+    """What the model's steps lose on the way to these speeds, with each of `_STARTS`."""
     shares = np.random.default_rng(0).random((1000, 2 * _MOST_STEPS + 1))
     rises = np.maximum(quantiles(rise, shares[:, :_MOST_STEPS]), 2.0).cumsum(axis=1)
     ends = np.maximum(quantiles(band, shares[:, _MOST_STEPS:-1]), 2.0).cumsum(axis=1)

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from driver_agent.railway import GRAVITY, speed_after, time_until_emergency_curve
-from fitting.distributions.sample import Floats, Source
+from fitting.distributions.sample import Floats, source_of
 from fitting.rides import Run, Surroundings
 
 # For a run that comes without surroundings: a passenger train on the level, limits unknown.
@@ -21,7 +21,7 @@ class Course:
 
     def __init__(self, run: Run) -> None:
         self.run = run
-        self.source = Source(run.ride, run.driver)
+        self.source = source_of(run.log, run.ride, run.driver)
         self.surroundings = run.surroundings or _ASSUMED
         self.time = self._column("time_s") - run.departure_s
         self.distance = self._column("distance_m")
