@@ -21,6 +21,7 @@ def assert_follows(values, name, high=np.inf):
     first, second = law.parameters
     plain = {
         "gamma": stats.gamma(first, scale=second),
+        "lognormal": stats.lognorm(second, scale=np.exp(first)),
         "normal": stats.norm(first, second),
         "uniform": stats.uniform(first, second - first),
     }[law.family]
