@@ -4,12 +4,18 @@ import gzip
 import sys
 from pathlib import Path
 
+from msgspec.structs import replace
+
+from driver_lab.layout import Layout
 from driver_lab.output import write_files
 from driver_lab.replicate import simulate
+from driver_lab.scenario import Hold, load_scenario
 from driver_lab.synthetic.gps import write_gps_csv, write_gpx
+from driver_lab.synthetic.matrics import matrics_xml
 
 HERE = Path(__file__).parent
 GPS_RIDES = 12
+MATRICS_RIDES = 8
 
 
 def gps_logs() -> dict[str, str | bytes]:
@@ -26,6 +32,21 @@ def gps_logs() -> dict[str, str | bytes]:
     return logs
 
 
+def matrics_logs() -> dict[str, str | bytes]:
+    """With one signal held at red, so that there are decisions to log."""
+    line = replace(
+        load_scenario(HERE / "line.toml"), holds=(Hold(position_m=5400, until="08:07:30"),)
+    )
+    rides = simulate(
+        line, driver="tielman", replications=MATRICS_RIDES, trajectories=MATRICS_RIDES, seed=2
+    )
+    texts = (matrics_xml(ride, Layout(line)) for ride in rides.trajectories)
+    return {
+        f"matrics/synthetic-cab-{number}.xml.gz": gzip.compress(text.encode(), mtime=0)
+        for number, text in enumerate(texts, 1)
+    }
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1]) if len(sys.argv) > 1 else HERE
-    write_files({folder / name: text for name, text in gps_logs().items()})
+    write_files({folder / name: text for name, text in (gps_logs() | matrics_logs()).items()})
