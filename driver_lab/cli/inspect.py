@@ -18,17 +18,16 @@ def command(
     ],
 ) -> None:
     """Show a model, a scenario or the stock library in readable form, with any problems."""
-    from driver_agent.embed.wire import printable
     from driver_lab.inspection import inspect
 
     inspection = inspect(source)
     for line in inspection.summary:
-        say(printable(line))
+        say(line)
     for table in inspection.tables:
         say(f"\n{table.title}")
-        show_table(table.header, [[*map(printable, row)] for row in table.rows], names=table.names)
+        show_table(table.header, table.rows, names=table.names)
     say("" if inspection.warnings or inspection.error else "\nNo problems found.")
     for warning in inspection.warnings:
-        warn(printable(warning))
+        warn(warning)
     if inspection.error:
         raise InputError(f"{source}: {inspection.error}")

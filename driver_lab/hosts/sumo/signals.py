@@ -14,9 +14,9 @@ STEPS_TO_CLEAR: Final = 3
 class SumoSignals(Interlocking):
     """`links` has SUMO's traffic light and link index for each signal of the layout.
 
-    The sections that it inherits only decide when a train may enter; no aspect comes from them.
     Holds and closed exits are laid over SUMO's aspects, because a rail signal that was once forced
-    to red no longer ends a block there.
+    to red no longer ends a block there. The sections that it inherits decide when a train may
+    enter, and cover its tail: SUMO guards only the block in which a new train's head stands.
     """
 
     def __init__(self, layout: Layout, sumo: Any, links: Sequence[tuple[str, int]]) -> None:
@@ -25,13 +25,24 @@ class SumoSignals(Interlocking):
         self._state = sumo.trafficlight.getRedYellowGreenState
         self._links = list(links)
         self._seen: dict[int, list[int]] = {}  # per train, the first red at each of the last steps
+        self._first_section: dict[int, int] = {}  # per train, where its head entered
+
+    def enter(self, train: Occupant) -> bool:
+        self._first_section[train.number] = train.head
+        return super().enter(train)
+
+    def _is_red(self, index: int) -> bool:
+        light, link = self._links[index]
+        if self._held[index] or self._state(light)[link] not in "Gg":
+            return True
+        ahead = self._sections[index + 1]
+        return ahead is not None and index + 1 < self._first_section.get(ahead.number, 0)
 
     def look(self, train: Occupant, reach: float) -> bool:
         """Call once a step, with how far the head can get in it. False until enough is seen."""
         red = self._count
         for index in range(train.head, min(self._layout.next_signal(reach) + self._horizon, red)):
-            light, link = self._links[index]
-            if self._held[index] or self._state(light)[link] not in "Gg":
+            if self._is_red(index):
                 red = index
                 break
         seen = self._seen.setdefault(train.number, [])

@@ -18,6 +18,8 @@ from driver_agent.embed.wire import DEFECT, MAX_MESSAGE_BYTES, answer, answer_wi
 STORED = Path(__file__).with_name("format-1.jsonl").read_bytes().splitlines()
 STORED_XML = Path(__file__).with_name("format-1.xml.txt").read_bytes().splitlines()
 
+PAGE = Path(__file__).parents[3] / "docs" / "protocol.md"
+
 STATE = b'"state":{"train":"1","position":0,"speed":%b}'
 EVENT = b'{"type":"DesiredSpeedReached","time":1,' + STATE + b"}"
 REMOVED = b"<TrainRemoved><CurrentSimulationTime>%b</CurrentSimulationTime>%b</TrainRemoved>"
@@ -165,12 +167,19 @@ def test_the_schema_that_ships_is_current():
 
 
 def test_the_protocol_page_names_every_field_in_both_formats():
-    page = (Path(__file__).parents[3] / "docs" / "protocol.md").read_text(encoding="utf-8")
+    page = PAGE.read_text(encoding="utf-8")
     records = [m.TrainState, m.Signal, m.SpeedSign, m.Switch, m.PlanActivity, m.Train, m.Route]
     for kind in (*get_args(m.Message), *records, m.Action, m.Reply):
         assert kind.__name__ in page
         for element, field in xml_wire.fields_of(kind).items():
             assert f"`{field.name}` | `{element}`" in page, (kind, field.name)
+
+
+def test_the_messages_on_the_protocol_page_are_accepted():
+    blocks = dict(re.findall(rb"```(\w+)\n(.*?)\n```", PAGE.read_bytes(), re.DOTALL))
+    hub, journey = Hub(), blocks[b"jsonl"].splitlines()
+    assert [answer_with_reason(hub, line)[1] for line in journey] == [None] * 7
+    assert xml_wire.decode_message(blocks[b"xml"]).time == 8 * 3600
 
 
 def test_mutated_messages_do_no_harm():

@@ -106,6 +106,25 @@ def test_sumo_moves_the_trains():
     assert all(told == pytest.approx(driven) for told, driven in positions)
 
 
+def test_the_tail_of_a_train_that_enters_beyond_a_signal_is_protected():
+    stations = [
+        {"name": name, "position_m": at} for name, at in (("A", 0), ("B", 1020), ("C", 3000))
+    ]
+    trains = [
+        {
+            "name": at,
+            "stock": "freight",
+            "calls": [{"station": at, "departure": time}, {"station": "C"}],
+        }
+        for at, time in (("A", "08:01"), ("B", "08:00"))
+    ]
+    line = {"length_m": 3000, "speed_limits": [[0, 80]], "signals_m": [500, 1000, 1100]}
+    holds = [{"position_m": 1100, "until": "08:10"}]
+    tables = {"format": 1, "line": line | {"stations": stations}, "trains": trains, "holds": holds}
+    outcome = sumo.run(Layout(scenario_from(tables)), Hub().send, step=2.0)
+    assert (outcome.counters.finished, outcome.faults) == (2, [])
+
+
 def test_without_signals_trains_ignore_each_other():
     outcome = sumo.run(short_line(count=3, signals=()), Hub().send, step=1.0)
     assert (outcome.counters.finished, outcome.faults) == (3, [])
@@ -148,8 +167,7 @@ def own_loop(net, tmp_path):
         (tmp_path / "trains.xml").write_text(routes)
         files = ["-n", net, "-a", f"{JUNCTION}.add.xml", "-r", tmp_path / "trains.xml"]
         files += ["--stop-output", tmp_path / "stops.xml"]
-        options += " --xml-validation never --no-step-log"
-        options += "" if "teleport" in options else " --time-to-teleport -1"
+        options += " --time-to-teleport -1 --xml-validation never --no-step-log"
         libsumo.start(["sumo", *map(str, files), *options.split()])
         try:
             drivers = sumo.SumoDrivers(libsumo, send or Hub().send, stock=stock)
@@ -221,8 +239,8 @@ def test_a_train_that_sumo_loses_is_reported_and_the_others_drive_on(own_loop):
 
 def test_a_waypoint_is_passed_and_a_stop_on_a_bare_lane_is_served(own_loop):
     stop = '<stop trainStop="Midway" duration="40" arrival="290" until="330"/>'
-    both = '<stop lane="n1-n2_0" endPos="500" speed="40"/><stop lane="m1-m2_0" endPos="700" duration="5"/>'
-    outcome, _ = own_loop((stop, both))
+    waypoint = '<stop lane="n1-n2_0" endPos="500" speed="40"/>'
+    outcome, _ = own_loop((stop, waypoint + '<stop lane="m1-m2_0" endPos="700" duration="5"/>'))
     assert outcome.faults == []
     assert [ride.destination for ride in outcome.rides[:2]] == ["m1-m2_0", "Terminus"]
 
@@ -243,5 +261,5 @@ def test_a_skipped_step_is_refused(own_loop):
 
 
 def test_a_teleported_train_is_reported_and_handed_back(own_loop):
-    outcome, _ = own_loop(options="--time-to-teleport 20")
+    outcome, _ = own_loop(('duration="40"', 'duration="40" jump="10"'))
     assert any("was teleported by SUMO" in fault for fault in outcome.faults)
