@@ -13,7 +13,7 @@ from unittest.mock import patch
 import pandas as pd
 from msgspec.structs import replace
 
-from driver_agent.model import Model, Node, Tree, load_model
+from driver_agent.model import Distribution, Model, Node, Tree, load_model
 from driver_agent.situations import ATTRIBUTES, Lever, Situation
 from driver_agent.trees import Trees
 from driver_lab.layout import Layout
@@ -21,6 +21,7 @@ from driver_lab.replicate import simulate
 from driver_lab.scenario import Scenario, scenario_from
 from driver_lab.synthetic.matrics import write_matrics
 from fitting.decisions import decision_tables, join_tables
+from fitting.decisions.growing import levers
 from fitting.logs.matrics import read_matrics
 from fitting.trees import agreement, fit_trees
 
@@ -28,20 +29,44 @@ from fitting.trees import agreement, fit_trees
 def known_trees() -> dict[Situation, Tree]:
     """Drivers who go from one lever to the other without the published trees' coast between.
 
-    Before a lower speed they do so only above 110 km/h, which takes a full tree to find.
+    They do so above a speed, which takes a full tree to find. Before a stop that is 45 km/h,
+    since a slower driver coasts whatever the tree says.
     """
-    by_speed = Node(
-        weights={"brake": 1, "coast": 1},
-        attribute="speed_kmh",
-        threshold=110.0,
-        branches={"<=": _leaf("coast"), ">": _leaf("brake")},
-    )
     return {
-        "lower_speed": _by_action(by_speed, _leaf("brake"), _leaf("coast")),
+        "lower_speed": _by_action(_brake_above(110.0), _leaf("brake"), _leaf("coast")),
         "higher_speed": _by_action(_leaf("traction"), _leaf("traction"), _leaf("traction")),
-        "red": _by_action(_leaf("brake"), _leaf("brake"), _leaf("coast")),
-        "planned_stop": _by_action(_leaf("brake"), _leaf("brake"), _leaf("coast")),
+        "red": _by_action(_brake_above(45.0), _leaf("brake"), _leaf("coast")),
+        "planned_stop": _by_action(_brake_above(45.0), _leaf("brake"), _leaf("coast")),
     }
+
+
+def known_model() -> Model:
+    """The known trees, with drivers whose habits let the trees show.
+
+    They cruise, because a log cannot tell a style's coasting from a tree's. They brake late, or
+    the red's tree would only be asked while they are already braking for the yellow.
+    """
+    model = load_model()
+    distributions = model.distributions | {
+        "limit_onset_s": Distribution(
+            origin="assumed", family="normal", parameters=(0, 1), unit="s"
+        ),
+        "cruise_share": Distribution(
+            origin="assumed", family="uniform", parameters=(1, 1), unit=""
+        ),
+    }
+    shares = {"share_cruise_and_coast": 1.0, "share_uzi": 0.0, "share_alternating": 0.0}
+    constants = model.constants | {
+        name: replace(model.constants[name], value=value) for name, value in shares.items()
+    }
+    return replace(
+        model, name="known", distributions=distributions, constants=constants, trees=known_trees()
+    )
+
+
+def _brake_above(speed_kmh: float) -> Node:
+    branches = {"<=": _leaf("coast"), ">": _leaf("brake")}
+    return Node(weights={"brake": 1}, attribute="speed_kmh", threshold=speed_kmh, branches=branches)
 
 
 def _leaf(lever: Lever) -> Node:
@@ -120,25 +145,29 @@ def questions() -> Iterator[list[dict]]:
 
 
 def recover(folder: Path, driver: str, replications: int, interval: float = 1.0) -> pd.DataFrame:
-    """Per situation, how often the fitted and the published tree answer as the known one does."""
-    published = load_model()
-    known = replace(published, trees=known_trees())
+    """Per situation, how often the fitted tree answers as the known one does.
+
+    `telling` are the questions that the published tree answers otherwise than the known one.
+    """
+    published, known = load_model(), known_model()
     logs = write_logs(folder, known, driver, replications, interval)
     fits = fit_trees(join_tables(decision_tables(read_matrics(log)) for log in logs))
     with questions() as asked:
         simulate(busy_line(), model=known, driver=driver, replications=replications, seed=1)
-    rows = {
-        situation: {
+    rows = {}
+    for situation, table in pd.DataFrame(asked).groupby("situation"):
+        trees = known.trees[situation], fits[situation].tree
+        telling = table[
+            levers(published.trees[situation].root, table, situation) != table["answer"]
+        ]
+        rows[situation] = {
             "cases": fits[situation].cases,
             "tree": fits[situation].chosen,
             "questions": len(table),
-            "fitted": agreement(known.trees[situation], fits[situation].tree, table, situation),
-            "published": agreement(
-                known.trees[situation], published.trees[situation], table, situation
-            ),
+            "agree": agreement(*trees, table, situation),
+            "telling": len(telling),
+            "agree_on_telling": agreement(*trees, telling, situation),
         }
-        for situation, table in pd.DataFrame(asked).groupby("situation")
-    }
     return pd.DataFrame.from_dict(rows, orient="index")
 
 

@@ -27,34 +27,30 @@ Row = tuple[int, str, Node]  # depth, the condition that leads to the node, and 
 
 def rules(tree: Tree) -> list[str]:
     """A sentence for each leaf that a driver can reach, such as "If ...: brake (90 of 96)"."""
-    return list(_rules(tree.root, []))
+    return list(_rules(tree.root, {}))
 
 
-def _rules(node: Node, conditions: list[str]) -> Iterator[str]:
+def _rules(node: Node, conditions: dict[tuple[str, str], str]) -> Iterator[str]:
+    """A later bound on an attribute is the tighter one, and takes the place of the earlier."""
     if node.attribute is None:
-        start = f"If {' and '.join(conditions)}" if conditions else "Always"
+        start = f"If {' and '.join(conditions.values())}" if conditions else "Always"
         yield f"{start}: {_outcome(node)}"
-    for condition, branch in _branches(node):
-        yield from _rules(branch, [*conditions, condition])
-
-
-def _branches(node: Node) -> Iterator[tuple[str, Node]]:
-    if node.attribute is None:
         return
-    *words, last = (_WORDS.get(word, word) for word in node.attribute.split("_"))
-    name, unit = (
-        (" ".join(words), f" {_UNITS[last]}") if last in _UNITS else (" ".join([*words, last]), "")
-    )
-    for key, branch in node.branches.items():
-        if not any(branch.weights.values()):
-            continue
-        if node.threshold is None:
-            yield f"{name} is {label(key.replace('_', ' '))}", branch
-        else:
-            yield (
-                f"{name} {'≤' if key == '<=' else '>'} {round(node.threshold, 2):zg}{unit}",
-                branch,
-            )
+    for key, branch in _reachable(node):
+        yield from _rules(branch, conditions | {(node.attribute, key): _condition(node, key)})
+
+
+def _reachable(node: Node) -> list[tuple[str, Node]]:
+    branches = node.branches.items() if node.attribute else ()
+    return [(key, branch) for key, branch in branches if any(branch.weights.values())]
+
+
+def _condition(node: Node, key: str) -> str:
+    words = [_WORDS.get(word, word) for word in str(node.attribute).split("_")]
+    unit = f" {_UNITS[words.pop()]}" if words[-1] in _UNITS else ""
+    if node.threshold is None:
+        return f"{' '.join(words)} is {label(key.replace('_', ' '))}"
+    return f"{' '.join(words)} {'≤' if key == '<=' else '>'} {round(node.threshold, 2):zg}{unit}"
 
 
 def _outcome(node: Node) -> str:
@@ -102,15 +98,15 @@ def draw_tree(tree: Tree) -> Figure:
 
 def _rows(node: Node, condition: str, depth: int) -> Iterator[Row]:
     yield depth, condition, node
-    for each, branch in _branches(node):
-        yield from _rows(branch, each, depth + 1)
+    for key, branch in _reachable(node):
+        yield from _rows(branch, _condition(node, key), depth + 1)
 
 
 def _text(row: Row, shown: int) -> str:
     depth, condition, node = row
     if node.attribute is None:
         return f"{condition}: {_outcome(node)}"
-    hidden = sum(1 for _ in _rules(node, [])) if depth == shown else 0
+    hidden = sum(1 for _ in _rules(node, {})) if depth == shown else 0
     return f"{condition} … {hidden} rules" if hidden else condition
 
 

@@ -10,7 +10,7 @@ from driver_agent.railway import ATP_TOLERANCE, atp_code, uzi_speed
 from driver_agent.situations import Cab, Choice
 from fitting.decisions.situations import HIGHER_SPEED, TARGET_SPEED, Situations
 from fitting.logs.matrics import MatricsLog
-from fitting.logs.matrics.log import ASPECTS, BRAKE, COAST, LEVERS, TRACTION, Ints
+from fitting.logs.matrics.log import ASPECTS, AT_REST, BRAKE, COAST, LEVERS, TRACTION, Ints
 from fitting.logs.matrics.runs import legs, planned_time
 from fitting.logs.matrics.view import View, rises
 
@@ -34,6 +34,8 @@ class Ride:
         self.speed, self.action = self.situations.speed, log.codes("action")
         self.acceleration = log.column("acceleration_ms2")
         self.onsets: list[int] = np.diff(self.action, prepend=-1).nonzero()[0].tolist()
+        sets_off = self.action[0] == TRACTION and self.speed[0] < AT_REST
+        self._before_log = BRAKE if sets_off else COAST
         self._brakings = [0]  # begun since the last traction, as of each onset
         for action in self.action[self.onsets[1:]]:
             self._brakings.append(
@@ -67,12 +69,16 @@ class Ride:
         return np.flatnonzero(leaves | (np.diff(self.action) != 0)) + 1
 
     def _situation_of(self, row: int) -> int:
-        """To ease off at the speed that one aimed for is no answer to a green signal."""
+        """To ease off on reaching the speed that one aimed for is no answer to what lies ahead."""
         situations = self.situations
         situation = int(situations.situation[row])
-        ends = self.action[row - 1] == BRAKE or self.action[row] == COAST
+        if situation == HIGHER_SPEED:
+            ends = self.action[row - 1] == BRAKE or self.action[row] == COAST
+        else:
+            ends = self.action[row] == COAST and self.action[row - 1] == TRACTION
+            ends = ends and self.acceleration[row - 1] > STEADY
         at_target = abs(self.speed[row] - situations.target[row]) <= ATP_TOLERANCE
-        return TARGET_SPEED if situation == HIGHER_SPEED and ends and at_target else situation
+        return TARGET_SPEED if ends and at_target else situation
 
     def end_of(self, row: int) -> int:
         """The row at which the action that holds at `row` ends, or else the last."""
@@ -100,7 +106,7 @@ class Ride:
             uzi_speed=min(uzi_speed(planned), line) if planned > 0.0 else math.nan,
             delay=self._delays[bisect_right(self._delay_times, time)],
             action=LEVERS[self.action[onset]],
-            previous_action=LEVERS[self.action[onset - 1] if onset else COAST],
+            previous_action=LEVERS[self.action[onset - 1] if onset else self._before_log],
             time_in_action=time - view.time[onset],
             distance_in_action=view.position[row] - view.position[onset],
             speed_change_in_action=self.speed[row] - self.speed[onset],

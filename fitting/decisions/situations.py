@@ -8,7 +8,7 @@ from driver_agent.messages import ScenarioSettings
 from driver_agent.railway import ATP_TOLERANCE
 from driver_agent.situations import Situation
 from fitting.logs.matrics import MatricsLog
-from fitting.logs.matrics.log import AT_REST, Floats, Ints, Mask, carried
+from fitting.logs.matrics.log import AT_REST, Floats, Ints, Mask, carried, last_where
 from fitting.logs.matrics.view import GREEN, RED, View, rises
 
 SITUATIONS: tuple[Situation, ...] = ("lower_speed", "higher_speed", "red", "planned_stop")
@@ -81,8 +81,7 @@ class Situations:
         return speeds
 
     def _nears_stop(self, to_stop: Floats, leg: Ints) -> Mask:
-        """From the first time that the DUE is low, since braking raises it again."""
+        """From when the DUE is low, since braking raises it again, until a stop or a rise."""
         speed = self.speed
         due_now = to_stop - speed**2 / (2.0 * self._log.max_deceleration) <= _EARLY_DUE * speed
-        near: Mask = carried(leg.astype(float), due_now) == leg
-        return near
+        return last_where(due_now) >= last_where(self.rise | (np.diff(leg, prepend=-1) != 0))

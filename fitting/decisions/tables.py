@@ -79,6 +79,8 @@ def _table(log: str, situation: Situation, rows: list[Cells]) -> pd.DataFrame:
 
 def _column(name: str, cells: list[float | str]) -> Any:
     if name in _NOMINAL:
-        return pd.Categorical(cells, dtype=_NOMINAL[name])
+        places = {value: place for place, value in enumerate(_NOMINAL[name].categories.tolist())}
+        codes = np.array([places.get(cell, -1) for cell in cells], int)
+        return pd.Categorical.from_codes(codes, dtype=_NOMINAL[name], validate=False)
     numbers = np.array(cells, float)
     return np.where(np.isfinite(numbers), numbers, np.nan)

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from functools import lru_cache
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -39,7 +40,7 @@ _TEXTS = ("SystemTime", "Station", "Driver")
 _ITEMS = ("LogItem", "Logitem", "logItem", "logitem", "LOGITEM")
 _KINDS = {kind.lower(): kind for kind in _FIELDS}
 _PLACES = {
-    kind: {field.lower(): place for place, field in enumerate(fields)}
+    kind: {name: place for place, field in enumerate(fields) for name in (field, field.lower())}
     for kind, fields in _FIELDS.items()
 }
 _ABSENT = "nan"
@@ -77,7 +78,7 @@ class Entries:
         signals: list[tuple[float, float]] = []
         kinds = []
         for item in items:
-            for entry in item:
+            for entry in item[:]:
                 kind = _KINDS.get(_key(entry.tag))
                 if kind is None:
                     self.unknown[local_name(entry)] += 1
@@ -93,14 +94,17 @@ class Entries:
         self._last_time = times[-1]
 
     def _row(self, kind: str, entry: Element, signals: list[tuple[float, float]]) -> list[str]:
+        """Runs for every element of a log, so it tries the usual spelling of a name first."""
         places = _PLACES[kind]
-        row, listed = [_ABSENT] * len(places), []
-        for field in entry:
-            name = _key(field.tag)
-            if name in places:
-                row[places[name]] = field.text or _ABSENT
-            elif name == "nextsignal":
+        row, listed = [_ABSENT] * len(_FIELDS[kind]), []
+        for field in entry[:]:
+            tag = field.tag
+            if tag in places:
+                row[places[tag]] = field.text or _ABSENT
+            elif tag == "NextSignal" or (tag := _key(tag)) == "nextsignal":
                 listed.append(self._signal(field))
+            elif tag in places:
+                row[places[tag]] = field.text or _ABSENT
             else:
                 self.unknown[local_name(field)] += 1
         if kind == "TrainState":
@@ -109,11 +113,11 @@ class Entries:
 
     def _signal(self, signal: Element) -> tuple[float, float]:
         state = number = None
-        for field in signal:
-            name = _key(field.tag)
-            if name == "signalstate":
+        for field in signal[:]:  # a slice costs less than an iterator
+            tag = field.tag
+            if tag == "SignalState" or (tag := _key(tag)) == "signalstate":
                 state = field.text
-            elif name == "signalnumber":
+            elif tag == "signalnumber":
                 number = field.text
             else:
                 self.unknown[local_name(field)] += 1
@@ -132,12 +136,16 @@ class Entries:
             for field, texts in zip(fields, cells, strict=True)
         }
         if kind == "TrainState":
-            columns["signals"] = np.array(signals, float).reshape(-1, SIGNALS, 2)
+            columns["signals"] = np.fromiter(chain.from_iterable(signals), float).reshape(
+                -1, SIGNALS, 2
+            )
         return columns
 
     def _numbers(self, field: str, texts: tuple[str, ...]) -> Floats:
         try:
-            numbers = np.array([text.replace(",", ".") for text in texts], float)
+            numbers = np.fromiter(
+                map(float, "\0".join(texts).replace(",", ".").split("\0")), float, len(texts)
+            )
         except ValueError:
             numbers = np.array([parse_number(text.strip(), ",", {}) for text in texts])
             for index in np.isnan(numbers).nonzero()[0]:
