@@ -14,7 +14,8 @@ from fitting.rides import Ride, Run, Stop
 
 PLATFORM_M = 250.0  # how far from a station's position a logger in a calling train may be
 
-_LEAST_SHARE = 0.25
+_LEAST_SHARE = 0.15  # of the rides that pass a station in one direction, those that call
+_ONE_WAY_SHARE = 0.7  # the same, where those in the other direction never do
 
 
 @dataclass(frozen=True)
@@ -52,11 +53,14 @@ def _stopping_places(rides: Sequence[Ride]) -> Floats:
     points = _stop_points([stop for ride in rides for stop in ride.stops])
     if not len(points):
         return points
-    points = points[np.lexsort(points.T)]  # so that the order of the logs does not matter
+    order = np.lexsort(points.T)  # so that the order of the logs does not matter
+    points = points[order]
+    owners = np.repeat(np.arange(len(rides)), [len(ride.stops) for ride in rides])[order]
     tree = KDTree(points)
     company = tree.query_ball_point(points, PLATFORM_M / 2, return_length=True)
     free = np.ones(len(points), dtype=bool)
-    places = []
+    places: list[Floats] = []
+    callers: list[set[int]] = []
     for seed in np.argsort(-company, kind="stable"):
         if not free[seed]:
             continue
@@ -66,7 +70,19 @@ def _stopping_places(rides: Sequence[Ride]) -> Floats:
             centre = _middle(points[near or [seed]])
         free[[seed, *tree.query_ball_point(centre, PLATFORM_M)]] = False
         places.append(centre)
-    return np.array(places)
+        callers.append(set(owners[[seed, *near]].tolist()))
+    return _without_twins(np.array(places), callers)
+
+
+def _without_twins(places: Floats, callers: list[set[int]]) -> Floats:
+    """Loggers at the two ends of a long train make two places, and no ride stops at both."""
+    single = np.ones(len(places), dtype=bool)
+    kept = single.copy()
+    for first, second in sorted(KDTree(places).query_pairs(2 * PLATFORM_M)):
+        if single[first] and single[second] and not callers[first] & callers[second]:
+            places[first] = (places[first] + places[second]) / 2
+            single[first] = single[second] = kept[second] = False
+    return places[kept]
 
 
 def _middle(points: Floats) -> Floats:
@@ -84,7 +100,9 @@ def _is_station(traffic: list[tuple[Floats, bool]]) -> bool:
     same_way = headings @ headings[stops][0] > 0
     if stops[~same_way].any():
         return True
-    return bool(stops.mean() > (0.5 if (~same_way).sum() >= 2 else _LEAST_SHARE))
+    return bool(
+        stops[same_way].mean() > (_ONE_WAY_SHARE if (~same_way).sum() >= 2 else _LEAST_SHARE)
+    )
 
 
 def _named(places: Floats) -> list[Station]:

@@ -31,9 +31,9 @@ def speed_limits(
     stops = [cell for cell in stations if envelope.brisk_kmh[cell] < _STOPPING]
     tail = round(train_length_m / STEP)
     allowed = np.full(len(speed), np.inf)
-    for cell, held in restraints(envelope, stops):
+    for cell, held, exact in restraints(envelope, stops):
         # It reaches as far as rides keep to it, but says nothing of the section beyond a stop.
-        limit = _posted(held)
+        limit = _posted(held, exact)
         first = max((stop for stop in stops if stop <= cell), default=0)
         last = min((stop + tail for stop in stops if stop > cell), default=len(speed))
         for start, end in spans(speed <= max(_with_noise(limit), speed[cell])):
@@ -56,10 +56,10 @@ def _ten_above(speed: float) -> float:
     return float(max(10 * math.ceil((speed - 2.0) / 1.02 / 10), 10))
 
 
-def _posted(held: float) -> float:
+def _posted(held: float, exact: bool) -> float:
     """Drivers keep just under a limit. Most limits are tens, so an odd five must fit closely."""
     five = 10 * (held // 10) + 5
-    return five if -1.5 <= five - held <= 1.0 else _ten_above(held)
+    return five if (exact or five < 30) and -1.5 <= five - held <= 1.0 else _ten_above(held)
 
 
 def _fill_with_line_speed(allowed: Floats, speed: Floats) -> None:

@@ -18,6 +18,7 @@ _STEP_UP = 15.0  # km/h; gained or lost within
 _STEP_TIME = 30  # s, it is traction or braking, not coasting
 _DRIFT = 0.02  # m/s2, beyond which a speed is not held
 _COASTING = 0.06  # m/s2, the most that a train loses as it rolls through a restriction
+_EXACT = 2.0  # km/h
 _DIP = 12.0  # km/h
 _PLATFORM = round(100 / STEP)  # cells beside a stop, where slowness means nothing
 _APPROACH = round(550 / STEP)  # before a stop, where drivers roll in slowly by habit
@@ -27,6 +28,7 @@ _MANY = 3  # rides
 class Restraint(NamedTuple):
     cell: int
     speed_kmh: float
+    exact: bool = False  # whether the rides keep it steadily, and agree
 
 
 def restraints(envelope: Envelope, stops: Sequence[int]) -> list[Restraint]:
@@ -47,7 +49,8 @@ def restraints(envelope: Envelope, stops: Sequence[int]) -> list[Restraint]:
             # Rides enter a restriction at its speed, and may roll on through it.
             highest = envelope.speed_kmh[where]
             high = np.argsort(highest)[len(highest) * 7 // 10]
-            found.append(Restraint(where[high], highest[high]))
+            exact = highest[high] - np.quantile(envelope.brisk_kmh[where], 0.3) <= _EXACT
+            found.append(Restraint(where[high], highest[high], exact))
     return found
 
 

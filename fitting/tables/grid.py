@@ -36,7 +36,9 @@ def split_grid(text: str) -> Grid:
     else:
         separator = _separator(text[: 1 << 18])
     rows = list(_rows(text, separator))
-    if not rows:
+    if rows and "\n" in rows[-1][1][-1] and text.count('"') % 2:
+        raise InputError(f"line {rows[-1][0]}: a quote is not closed")
+    if not any(cell.strip(_SEPARATORS) for _, cells in rows for cell in cells):
         raise InputError("it holds no table, only separators")
     header, rows = _split_header(rows)
     if rows and all(_UNIT.fullmatch(cell.lower()) for cell in rows[0][1]):
@@ -97,10 +99,10 @@ def _split_header(rows: list[Row]) -> tuple[list[str], list[Row]]:
         width = max(len(cells) for cells in sample)
         return [str(number + 1) for number in range(width)], rows[first:]
 
-    def merit(index: int) -> tuple[bool, int, int]:
+    def merit(index: int) -> tuple[bool, int, bool, int]:
         cells = sample[index]
         fits = first is not None and len(cells) == len(sample[first])
-        return fits or not cells[0].startswith("#"), min(_filled(cells), usual), -index
+        return not cells[0].startswith("#"), min(_filled(cells), usual), fits, -index
 
     best = max(names, key=merit)
     header = sample[best]

@@ -103,7 +103,7 @@ class Table:
         sample = [cell for cell in cells[:: len(cells) // 50 + 1] if not is_missing(cell)]
         figures = [parse_number(cell, ",", {}) for cell in sample]
         if 2 * sum(math.isfinite(x) and not 1.9e13 < x < 2.2e13 for x in figures) > len(sample):
-            times = times_from_numbers(self.numbers(column, lenient=lenient))
+            times = times_from_numbers(self.numbers(column, lenient=lenient), column)
             if zone and times.dated and not times.zoned:
                 return Times(times.seconds - zone_offsets(times.seconds, zone), True, True)
             return times

@@ -17,7 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_OTHER_SCRIPTS = ["cp1251", "cp932", "gbk", "cp949", "big5", "cp1253"]
+_OTHER_SCRIPTS = ["cp1251", "cp932", "gbk", "euc_kr", "big5", "cp1253"]
 _OTHER_KINDS = {
     b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "a workbook; save the sheet as CSV",

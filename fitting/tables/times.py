@@ -63,19 +63,33 @@ def time_zone(name: str) -> ZoneInfo:
         raise InputError(f"{name!r} is no time zone; write it like Europe/Amsterdam") from error
 
 
-def times_from_numbers(values: Floats) -> Times:
-    """Epoch numbers in seconds or fractions of them, spreadsheet days, or seconds on a counter."""
+def times_from_numbers(values: Floats, header: str) -> Times:
+    """Epoch numbers in seconds or fractions of them, spreadsheet days, HHMMSS, or a counter."""
     known = values[np.isfinite(values)]
     usual = float(np.median(known)) if len(known) else 0.0
     steps = np.abs(np.diff(known))
-    steps = steps[steps > 0]
+    tiny_steps = steps.any() and np.median(steps[steps > 0]) < 0.005
+    dated = zoned = False
     if usual >= 1e8:
         seconds, dated, zoned = values / 1000 ** math.floor(math.log10(usual / 1e7) / 3), True, True
-    elif 20_000 < usual < 80_000 and len(steps) and np.median(steps) < 0.005:
-        seconds, dated, zoned = np.round((values - _SPREADSHEET_EPOCH) * DAY, 3), True, False
+    elif 20_000 < usual < 80_000 and (tiny_steps or re.search("date|datum", header, re.I)):
+        seconds, dated = np.round((values - _SPREADSHEET_EPOCH) * DAY, 3), True
+    elif 0 < usual < 1 and tiny_steps:
+        seconds = np.round(values * DAY, 3)
+    elif re.search(r"[\W_]ms\W*$|millis", header, re.I):
+        seconds = values / 1000
+    elif _is_clock(known):
+        seconds = 3600 * (values // 10_000) + 60 * (values // 100 % 100) + values % 100
     else:
-        seconds, dated, zoned = values, False, False
+        seconds = values
     return Times(np.where(np.abs(seconds) < _LAST_TIME, seconds, np.nan), dated, zoned)
+
+
+def _is_clock(values: Floats) -> bool:
+    """A counter of seconds would get past 59 now and then."""
+    if len(np.unique(values)) < 30 or len(np.unique(values // 100)) < 3:
+        return False
+    return bool(((values % 100 < 60) & (values // 100 % 100 < 60) & (values < 240_000)).all())
 
 
 def parse_times(
@@ -173,13 +187,12 @@ def zone_offsets(local: Floats, zone: str) -> Floats:
 
 
 def across_midnight(seconds: Floats) -> Floats:
-    """Times that follow each other closely, under no date or the first day's, made to run on."""
-    known = np.isfinite(seconds)
-    steps = np.diff(seconds[known], prepend=seconds[known][:1])
-    days = np.where(np.abs(steps) < DAY, -np.round(steps / DAY), 0)
-    # A step forward of most of a day undoes a wrap only if there was one; else it is a night.
-    wraps = np.cumsum(days)
-    wraps -= np.minimum.accumulate(np.minimum(wraps, 0))
+    """Times in order, made to run on where the clock passes midnight and no date does."""
+    known = np.flatnonzero(np.isfinite(seconds))
+    before, after = seconds[known[:-1]], seconds[known[1:]]
+    step = after - before
+    at_midnight = (np.abs(np.abs(step) - DAY) < 1800) & (before // DAY == after // DAY)
+    undated = (before < 2 * DAY) & (step < -DAY / 2)
     result = seconds.copy()
-    result[known] += DAY * wraps
+    result[known[1:]] -= DAY * np.cumsum(np.where(at_midnight | undated, np.sign(step), 0))
     return result

@@ -19,6 +19,7 @@ ADDED = -1  # the row of a fix that the log does not hold: an arrival or a depar
 
 _LEAST_RIDE = 250.0  # m
 _LEAST_FIXES = 12
+_SPARSEST = 35.0  # s between fixes, on average, at which stops can still be told
 
 
 def rides_of(leg: Leg, options: GpsOptions) -> Iterator[tuple[pd.DataFrame, tuple[Stop, ...]]]:
@@ -41,7 +42,8 @@ def rides_of(leg: Leg, options: GpsOptions) -> Iterator[tuple[pd.DataFrame, tupl
 def _move(leg: Leg, start: Crossing, end: Crossing, neighbours: int) -> pd.DataFrame | None:
     """From a departure to the next arrival, smoothed on its own so that its ends stay sharp."""
     rows = slice(*np.searchsorted(leg.time, [start.time + 0.2, end.time - 0.2]))
-    if rows.stop - rows.start < 2 - (start.seen and end.seen):
+    count = rows.stop - rows.start
+    if count < 2 - (start.seen and end.seen) or end.time - start.time > _SPARSEST * (count + 3):
         return None
 
     def framed(values: Floats, first: float, last: float) -> Floats:

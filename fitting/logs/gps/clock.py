@@ -7,6 +7,7 @@ import pandas as pd
 
 from fitting.earth import Floats, steps, to_points
 from fitting.logs.gps.raw import Cause, Mask, Tally
+from fitting.tables.times import DAY
 
 _HOUR = 3600.0
 _LEAST_STEP = 0.095  # s
@@ -30,20 +31,18 @@ def in_time_order(fixes: pd.DataFrame, tally: Tally, *, zoned: bool) -> pd.DataF
 
 
 def _without_clock_change(fixes: pd.DataFrame, tally: Tally) -> Floats:
-    """Local time changes by an hour, on the hour, between fixes that are moments apart."""
+    """Local time changes by an hour between fixes that are moments apart."""
     time: Floats = fixes["time_s"].to_numpy(copy=True)
     gaps = np.diff(time)
     moved = steps(to_points(fixes["latitude"], fixes["longitude"]))
     for index in np.flatnonzero((np.abs(gaps) > _HOUR - 600) & (np.abs(gaps) < _HOUR + 600)):
         change = np.sign(gaps[index]) * _HOUR
         true_gap = gaps[index] - change
-        on_the_hour = -time[index] % _HOUR <= true_gap + 1
-        near = slice(max(index - 3, 0), index)
-        under_way = moved[near].sum() > 3 * max(gaps[near].sum(), 1.0)
+        under_way = 0 < true_gap < 15 and moved[index] > 3 * true_gap
         # A train may really stand for an hour, but then hardly as the hour strikes at night.
-        at_night = time[index] % (24 * _HOUR) < 4 * _HOUR
-        fits = true_gap >= 0 and moved[index] < 100 * (true_gap + 1)
-        if fits and on_the_hour and (change < 0 or under_way or at_night):
+        at_night = -time[index] % _HOUR <= true_gap + 1 and time[index] % DAY < 4 * _HOUR
+        fits = true_gap > 0 and moved[index] < 100 * (true_gap + 1)
+        if fits and (under_way or at_night):
             time[index + 1 :] -= change
             tally.note("the clock changed by an hour; later times keep to the earlier clock")
     return time

@@ -12,7 +12,7 @@ from fitting.logs.gps.raw import Cause, RawLog, Tally, raw_fixes
 from fitting.tables import Table, read_table
 from fitting.tables.numbers import Floats, is_missing
 from fitting.tables.table import column_key
-from fitting.tables.times import AmbiguousDateError, Times, across_midnight
+from fitting.tables.times import AmbiguousDateError, Times, across_midnight, parse_times
 
 # A speed's unit is settled against the positions later, whatever the file says it is.
 _SPEEDS = dict.fromkeys(("m/s", "km/h", "km/u", "kmh", "kph", "mph", "kn", "kt"), 1.0)
@@ -82,6 +82,8 @@ def _find_columns(table: Table, options: GpsOptions) -> dict[str, str]:
 
 def _times(table: Table, found: dict[str, str], options: GpsOptions, tally: Tally) -> Times:
     column, date, zone = found["time"], found.get("date"), options.time_zone
+    if date and not parse_times(table.text(date)[:50], day_first=True).dated:
+        date = None  # it holds weekdays, say
     try:
         times = table.times(column, date=date, zone=zone, lenient=True)
     except AmbiguousDateError:
@@ -115,4 +117,5 @@ def _labels(table: Table, column: str) -> list[str]:
     cells = table.cells[column]
     missing = cells.isin([cell for cell in cells.unique() if is_missing(cell)]).to_numpy()
     last = np.maximum.accumulate(np.where(missing, -1, np.arange(len(cells))))
-    return [re.sub(r"^(\d+)\.0$", r"\1", cell) for cell in np.append(cells.to_numpy(), "")[last]]
+    tidy = {cell: re.sub(r"(?<=\d)\.0$|[\0-\x1f\x7f-\x9f]", "", cell) for cell in cells.unique()}
+    return [tidy.get(cell, "") for cell in np.append(cells.to_numpy(), "")[last]]

@@ -31,6 +31,11 @@ _COLUMNS = [
     "longitude",
     "red_m",
 ]
+_ADVICE: dict[str, str] = {
+    Cause.INACCURATE: "; the logger itself puts their error above max_error_m",
+    Cause.REPEATED: "; do its times lack their seconds?",
+    Cause.OFF_TRAIN: "; a ride must move faster than a walk, with a fix every half minute or so",
+}
 
 
 @dataclass(frozen=True)
@@ -128,7 +133,8 @@ def _read(path: Path, log: str, options: GpsOptions) -> tuple[list[Ride], LogAcc
     dropped = {cause.value: tally.dropped[cause] for cause in Cause if cause in tally.dropped}
     if not rides:
         causes = ", ".join(f"{cause}: {count}" for cause, count in dropped.items())
-        raise InputError(f"{path}: no train ride shows in its {read} fixes ({causes})")
+        advice = _ADVICE.get(tally.dropped.most_common(1)[0][0], "")
+        raise InputError(f"{path}: no train ride shows in its {read} fixes ({causes}){advice}")
     kept = read - tally.dropped.total()
     return rides, LogAccount(log, raw.format, read, kept, dropped, len(rides), tuple(tally.notes))
 

@@ -135,7 +135,7 @@ def _halt(
         for sign, limit in limits.items()
         if limit is not None and (side := _side(leg, sign, middle, edges[sign], limit))
     }
-    placed = _is_placed(motion, rest)
+    placed = _is_placed(motion, rest, min(habit.values()) / 2)
     guess = np.array([side.guess(sign * edges[sign], habit[sign]) for sign, side in sides.items()])
     slack = 2 + 0.02 * (rest[1] - rest[0]) if placed and len(sides) == 2 else np.inf
     fitted = _fit(list(sides.values()), guess, slack) if sides else guess
@@ -147,14 +147,14 @@ def _halt(
     return Halt(crossings.get(-1, unseen), crossings.get(1, unseen))
 
 
-def _is_placed(motion: Motion, rest: Rest) -> bool:
+def _is_placed(motion: Motion, rest: Rest, gentlest: float) -> bool:
     """Whether the train can have done no more than brake and start in the gaps around a rest."""
     first = np.searchsorted(motion.time, rest[0]) - 1
     last = np.searchsorted(motion.time, rest[1], "right")
     if (first < 0 or last == len(motion.time)) and last - first < 2:
         return False  # it lies beyond the log
     rows = slice(max(first, 0), last + 1)
-    room = np.maximum(motion.velocity[rows], 0) ** 2 / (2 * _GENTLE_RATE)
+    room = np.maximum(motion.velocity[rows], 0) ** 2 / (2 * gentlest)
     return bool((np.diff(motion.position[rows]) < room[:-1] + room[1:] + 150).all())
 
 
