@@ -12,9 +12,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import known_trees
 import pandas as pd
 from known_model import SECTIONS, known_line, known_model
-from known_trees import busy_line, questions, write_logs
 
 from driver_agent import Model, load_model
 from driver_lab.fitted import fit
@@ -23,7 +23,6 @@ from driver_lab.replicate import simulate
 from driver_lab.synthetic.gps import write_gps_csv, write_gpx
 from driver_lab.synthetic.matrics import write_matrics
 from fitting.distributions.curves import moments
-from fitting.trees import agreement
 
 # Drawn on most runs, or on most runs of one style. Others are shown, but not held to the target.
 OFTEN = {
@@ -77,20 +76,18 @@ def recover(folder: Path, sections: int, seed: int = 0, jobs: int = 1) -> Iterat
 
 def recover_at_signals(folder: Path, replications: int, jobs: int = 1) -> Iterator[Row]:
     """On a line where trains follow closely, since one that runs alone seldom sees a yellow."""
-    known, published = known_model(), load_model()
-    fitted = fit(write_logs(folder, known, "tielman", replications), strict=True, jobs=jobs).model
-    for row in _compared("MATRICS, busy", known, fitted):
+    known = known_model()
+    logs = known_trees.write_logs(folder, known, "tielman", replications)
+    for row in _compared("MATRICS, busy", known, fit(logs, strict=True, jobs=jobs).model):
         if row.parameter in AT_SIGNALS:
             yield row
-    with questions() as asked:
-        simulate(busy_line(), model=known, driver="tielman", replications=replications, seed=1)
-    for situation, table in pd.DataFrame(asked).groupby("situation"):
-        before, after = (
-            agreement(known.trees[situation], model.trees[situation], table, situation)
-            for model in (published, fitted)
-        )
-        name = f"{situation} tree, agreement"
-        yield Row("MATRICS, busy", name, len(table), before, 1.0, after, 1.0 - _AGREEMENT)
+
+
+def recover_trees(folder: Path, replications: int) -> Iterator[Row]:
+    """With drivers who cruise, since a log cannot tell a style's coasting from a tree's."""
+    for tree in known_trees.recover(folder, "tielman", replications).itertuples():
+        name, published = f"{tree.Index} tree, agreement", 1.0 - tree.telling / tree.questions
+        yield Row("MATRICS, busy", name, tree.cases, published, 1.0, tree.agree, 1.0 - _AGREEMENT)
 
 
 def _compared(logs: str, known: Model, fitted: Model) -> Iterator[Row]:
@@ -118,10 +115,12 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
+    busy = max(options.sections // 80, 2)
     with tempfile.TemporaryDirectory() as folder:
         rows = [
             *recover(Path(folder), options.sections, options.seed, options.jobs),
-            *recover_at_signals(Path(folder), max(options.sections // 50, 2), options.jobs),
+            *recover_at_signals(Path(folder), busy, options.jobs),
+            *recover_trees(Path(folder), busy),
         ]
     table = pd.DataFrame(rows).drop(columns="allowed")
     table["target"] = ["MISSED" if r.missed else "met" * math.isfinite(r.allowed) for r in rows]

@@ -76,7 +76,7 @@ def fit(
     if not runs and not cab.logs:
         raise InputError(cab.skipped[0] + f" (all {len(files)} logs are broken)" * (len(files) > 1))
     measured = [*_measured(runs, progress), *cab.measured]
-    evidence = fit_measured(measured, [*runs, *cab.runs], cab.reactions, method=method, name=name)
+    evidence = fit_measured(measured, cab.reactions, method=method, name=name)
     grown = fit_trees(join_tables(cab.tables), choose=trees)
     model = replace(
         evidence.model, trees={situation: each.tree for situation, each in grown.items()}

@@ -12,7 +12,7 @@ from driver_agent.model import Model, load_model
 from fitting.distributions import DistributionFit, Method
 from fitting.distributions.sample import Source, Value, seen
 from fitting.episodes import Rows, approaches, episode_rows, episode_tables
-from fitting.estimators import free_track, onset, stopping, styles, traction
+from fitting.estimators import free_track, habits, onset, stopping, styles, traction
 from fitting.estimators.ledger import ConstantFit, Ledger
 from fitting.phases import Course, phases_of
 from fitting.regressions import RegressionFit
@@ -30,6 +30,7 @@ class Measured(NamedTuple):
     start: traction.Start | None
     free_track: free_track.FreeTrack | None
     limit_ends: list[float]
+    habits: habits.Habits
     rows: Rows
 
 
@@ -56,7 +57,7 @@ def fit_runs(
     name: str = "fitted",
 ) -> Fit:
     """Fit all that runs can show. The rest stays as in `base`, by default the published model."""
-    return fit_measured([measure(run) for run in runs], runs, method=method, base=base, name=name)
+    return fit_measured([measure(run) for run in runs], method=method, base=base, name=name)
 
 
 def measure(run: Run) -> Measured:
@@ -72,23 +73,20 @@ def measure(run: Run) -> Measured:
         free_track=free_track.measure(course, phases, last) if last else None,
         # A MATRICS log's own reactions give these, against the signals as well as the signs.
         limit_ends=[] if course.has_levers else free_track.limit_ends(course, phases),
+        habits=habits.measure(course, phases),
         rows=episode_rows(course, phases, stops),
     )
 
 
 def fit_measured(
     measured: Sequence[Measured],
-    runs: Sequence[Run],
     reactions: Mapping[str, Iterable[Value]] | None = None,
     *,
     method: Method = "likelihood",
     base: Model | None = None,
     name: str = "fitted",
 ) -> Fit:
-    """`runs` serve only for `agent`'s habits, so some of those measured will do.
-
-    `reactions` are further values by parameter, from logs that hold the signals.
-    """
+    """`reactions` are further values by parameter, from logs that hold the signals."""
     if method not in ("likelihood", "ks"):
         raise InputError(f"there is no method {method!r}; choose from likelihood, ks")
     ledger = Ledger(base or load_model(), method)
@@ -103,5 +101,6 @@ def fit_measured(
     reactions = reactions or {}
     for parameter in dict.fromkeys([*values, *reactions]):
         ledger.distribution(parameter, [*values.get(parameter, ()), *reactions.get(parameter, ())])
+    habits.estimate([run.habits for run in measured], ledger)
     model = replace(ledger.model(), name=name, credit=_CREDIT + ledger.base.credit)
     return Fit(model, ledger.distributions, ledger.regressions, ledger.constants, measured)

@@ -15,27 +15,22 @@ from fitting.fit import Measured, measure
 from fitting.logs.gps import LogAccount
 from fitting.logs.matrics import MatricsLog, read_matrics, runs_of
 from fitting.parallel import Progress, each
-from fitting.rides import Run
-
-_KEPT_WHOLE = 100  # logs whose runs are kept, for the estimators that need the fixes
 
 
 class _Reduced(NamedTuple):
     account: LogAccount
     measured: list[Measured]
-    runs: list[Run]
     tables: dict[Situation, pd.DataFrame]
     reactions: dict[str, list[Value]]
 
 
 @dataclass
 class MatricsReading:
-    """`runs` are those of an even spread of the logs."""
+    """`skipped` has a message for each broken log, naming it and the reason."""
 
     logs: list[LogAccount] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
     measured: list[Measured] = field(default_factory=list)
-    runs: list[Run] = field(default_factory=list)
     tables: list[dict[Situation, pd.DataFrame]] = field(default_factory=list)
     reactions: dict[str, list[Value]] = field(default_factory=dict)
 
@@ -47,9 +42,7 @@ def reduce_logs(
     reading = MatricsReading()
     if not paths:
         return reading
-    stride = -(-len(paths) // _KEPT_WHOLE)
-    files = [(path, index % stride == 0) for index, path in enumerate(paths)]
-    for result in each(_reduce, files, label="Reading MATRICS logs", jobs=jobs, progress=progress):
+    for result in each(_reduce, paths, label="Reading MATRICS logs", jobs=jobs, progress=progress):
         if isinstance(result, InputError):
             if strict:
                 raise result
@@ -57,24 +50,21 @@ def reduce_logs(
             continue
         reading.logs.append(result.account)
         reading.measured += result.measured
-        reading.runs += result.runs
         reading.tables.append(result.tables)
         for name, values in result.reactions.items():
             reading.reactions.setdefault(name, []).extend(values)
     return reading
 
 
-def _reduce(file: tuple[Path, bool]) -> _Reduced | InputError:
-    path, keep_runs = file
+def _reduce(path: Path) -> _Reduced | InputError:
     try:
         log = read_matrics(path)
     except InputError as error:
         return error
-    runs, source = runs_of(log), source_of(str(log.path), log.name, log.driver)
+    source = source_of(str(log.path), log.name, log.driver)
     return _Reduced(
         _account(log),
-        [measure(run) for run in runs],
-        runs if keep_runs else [],
+        [measure(run) for run in runs_of(log)],
         decision_tables(log),
         {
             name: [seen(source, value) for value in values]

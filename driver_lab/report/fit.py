@@ -1,11 +1,13 @@
 """The fit report: what was read, what was fitted and how well, and what stayed as it was."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple, TypeVar
 
 from markupsafe import Markup
 
+from driver_agent.model import Distribution
+from driver_lab.comparison.wording import counted
 from driver_lab.fitted import Fitted
 from driver_lab.report import fit_summary
 from driver_lab.report.fit_plots import draw_histogram, draw_regression
@@ -47,8 +49,13 @@ def fit_report(fitted: Fitted) -> str:
         cautions=list(_cautions(fitted)),
         changes=list(fit_summary.changes(fitted)),
         kept=list(fit_summary.kept(fitted)),
-        histograms=[_histogram(*each) for each in _fitted(evidence.distributions)],
-        regressions=[_regression(*each) for each in _fitted(evidence.regressions)],
+        histograms=[
+            _histogram(*each)
+            for each in _fitted(evidence.distributions, fitted.model.distributions)
+        ],
+        regressions=[
+            _regression(*each) for each in _fitted(evidence.regressions, fitted.model.regressions)
+        ],
         constants=list(_constants(fitted)),
         trees=[
             (name, each, embed(draw_tree(each.tree), f"The tree for {name}"), rules(each.tree))
@@ -60,8 +67,8 @@ def fit_report(fitted: Fitted) -> str:
     )
 
 
-def _fitted(fits: Mapping[str, _Fit]) -> list[tuple[str, _Fit]]:
-    return [(name, fit) for name, fit in fits.items() if fit.fallback is None]
+def _fitted(fits: Mapping[str, _Fit], order: Iterable[str]) -> list[tuple[str, _Fit]]:
+    return [(name, fits[name]) for name in order if name in fits and fits[name].fallback is None]
 
 
 def _facts(fitted: Fitted) -> dict[str, str]:
@@ -86,8 +93,8 @@ def _cautions(fitted: Fitted) -> Iterator[str]:
 
 def _with(value: float, interval: Interval, size: float) -> str:
     low, high = (fit_summary.figure(end, size) for end in interval)
-    ends = f"{low} to {high}" if interval.low <= interval.high else "too few for an interval"
-    return f"{fit_summary.figure(value, size)} ({ends})"
+    ends = f" ({low} to {high})" if interval.low <= interval.high else ""
+    return fit_summary.figure(value, size) + ends
 
 
 def _histogram(name: str, fit: DistributionFit) -> Card:
@@ -96,33 +103,36 @@ def _histogram(name: str, fit: DistributionFit) -> Card:
     other: Method = "ks" if fit.method == "likelihood" else "likelihood"
     rival = fit.refitted(other)
     facts = {
-        "n": f"{fitted.n:,} from {len(set(fit.sample.rides.tolist())):,} rides",
+        "Sample": f"{fitted.n:,} from {counted(len(set(fit.sample.rides.tolist())), 'ride')}",
         "KS distance": f"{fitted.ks:.3f}",
-        "Mean": _with(mean, intervals["mean"], sd / 10),
-        "Standard deviation": _with(sd, intervals["sd"], sd / 10),
+        "Mean": _with(mean, intervals["mean"], sd),
+        "Standard deviation": _with(sd, intervals["sd"], sd),
+        "Drawn as": _formula(fitted),
     }
-    for label, value, key in zip(
-        _PARAMETERS[fitted.family], fitted.parameters, ("first", "second"), strict=True
-    ):
-        facts[f"{fitted.family.capitalize()} {label}"] = _with(
-            value, intervals[key], abs(value) / 10
-        )
-    if fitted.shift or fitted.scale != 1.0:
-        facts["Value"] = f"{fitted.shift:.4g} {fitted.scale:+.4g} x"
-    if fitted.low is not None or fitted.high is not None:
-        ends = ("any" if end is None else f"{end:.3g}" for end in (fitted.low, fitted.high))
-        facts["Bounds"] = " to ".join(ends)
-    facts["Variance between drivers"] = percent(fitted.personal)
+    labels = _PARAMETERS[fitted.family]
+    for label, value, key in zip(labels, fitted.parameters, ("first", "second"), strict=True):
+        facts[f"x: {label}"] = _with(value, intervals[key], abs(value) / 10)
     first, second = rival.parameters
     facts[f"By {_METHODS[other]}"] = f"{first:.3g} and {second:.3g}, KS {rival.ks:.3f}"
+    unmeasured = " (not measured)" * (fitted.personal == fit.prior.personal > 0)
+    facts["Variance between drivers"] = percent(fitted.personal) + unmeasured
     plot = embed(draw_histogram(name, fit), f"Histogram of {name}, with the fitted curve")
     return Card(plot, fit_summary.MEANINGS.get(name, fit.prior.note), facts, fit.remarks)
+
+
+def _formula(fitted: Distribution) -> str:
+    times = "x" if abs(fitted.scale) == 1.0 else f"{abs(fitted.scale):.4g} x"
+    sign = "-" if fitted.scale < 0 else "+"
+    value = f"{fitted.shift:.4g} {sign} {times}" if fitted.shift or fitted.scale < 0 else times
+    low = "" if fitted.low is None else f", from {fitted.low:.3g}"
+    high = "" if fitted.high is None else f"{' to' if low else ', up to'} {fitted.high:.3g}"
+    return f"{value} with x {fitted.family}{low}{high}"
 
 
 def _regression(name: str, fit: RegressionFit) -> Card:
     fitted, intervals = fit.regression, fit.intervals()
     facts = {
-        "n": f"{fitted.n:,} from {len(set(fit.rides.tolist())):,} rides",
+        "Sample": f"{fitted.n:,} from {counted(len(set(fit.rides.tolist())), 'ride')}",
         "R²": number(fitted.r2, 3),
         "Form": "a x + b" if fitted.form == "linear" else "a x^b",
         "a": _with(fitted.a, intervals["a"], abs(fitted.a) / 20),

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from driver_agent.model import Distribution
 from driver_lab.report.style import FAINT, MUTED, PALETTE, REAL, new_figure, plot_style
@@ -38,6 +39,7 @@ def draw_histogram(name: str, fit: DistributionFit) -> Figure:
     axes.plot(middles, before, color=MUTED, linestyle="--", linewidth=1, label=fit.prior.origin)
     axes.plot(middles, after, color=PALETTE[0], linewidth=1.8, label="fitted")
     axes.set(title=name, xlabel=fit.distribution.unit, ylabel="values")
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.set_ylim(0.0, 1.2 * min(max(top, before.max()), 2.0 * top))
     axes.legend(loc="upper center", ncols=4, fontsize=7.5, columnspacing=1, handlelength=1.4)
     return figure

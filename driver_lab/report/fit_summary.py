@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from driver_agent.model import Constant, Distribution, Model, Regression, Tree, load_model
+from driver_lab.comparison.wording import counted
 from fitting.distributions.curves import moments
 
 if TYPE_CHECKING:
@@ -24,6 +25,10 @@ MEANINGS = {
     "alternating_band_kmh": "The speed lost in each coast of the alternating style.",
     "crawl_speed_ms": "The speed at which a driver far from the stop adds traction.",
     "crawl_distance_m": "The distance beyond which the stop counts as far.",
+    "pace_share": "The highest speed of a run, as a share of the limit. For agent only.",
+    "traction_share": "The highest setting of the traction lever on a run. For agent only.",
+    "limit_braking_ms2": "The deceleration for a lower limit. For agent only.",
+    "coast_ahead_s": "The coasting before a braking that is foreseen. For agent only.",
 } | {
     f"{prefix}_{name}": meaning.format(stop)
     for prefix, stop in (("stop", "a platform"), ("red", "a red signal"))
@@ -59,10 +64,10 @@ def parameters(model: Model) -> dict[str, Parameter]:
 def finding(fitted: "Fitted") -> str:
     every = parameters(fitted.model).values()
     count = sum(each.origin == "fitted" for each in every)
-    runs, logs = len(fitted.evidence.measured), len(fitted.logs)
+    runs, logs = counted(len(fitted.evidence.measured), "run"), counted(len(fitted.logs), "log")
     return (
-        f"Fitted {count} of {len(every)} parameters to {runs:,} run{'s' * (runs != 1)} "
-        f"in {logs:,} log{'s' * (logs != 1)}; the others keep their published or assumed values."
+        f"Fitted {count} of {len(every)} parameters to {runs} in {logs}; "
+        "the others keep their published or assumed values."
     )
 
 
@@ -84,8 +89,12 @@ def kept(fitted: "Fitted") -> Iterator[tuple[str, ...]]:
     reasons |= {f"{n} tree": t.reason if cab else _NEEDS_MATRICS for n, t in fitted.trees.items()}
     for name, each in parameters(fitted.model).items():
         if each.origin != "fitted":
-            reason = reasons.get(name) or _NEVER_FITTED.get(name, "these logs do not show it")
-            unit = "" if isinstance(each, Tree) or each.unit == "share" else f" {each.unit}"
+            reason = reasons.get(name) or _NEVER_FITTED.get(name, "not measured in logs")
+            unit = (
+                ""
+                if isinstance(each, Tree) or each.unit in ("share", "factor")
+                else f" {each.unit}"
+            )
             yield name, each.origin, reason, brief(each) + unit
 
 

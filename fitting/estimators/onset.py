@@ -6,14 +6,14 @@ when slow. Most real drivers have no such mark, and then every onset counts as a
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from driver_agent.railway import KMH
-from fitting.distributions.sample import Flags, Floats, Source, at_least, seen
+from fitting.distributions.sample import Flags, Floats, Source, Value, at_least, seen
 from fitting.episodes import Approach
 from fitting.estimators.ledger import Ledger
 from fitting.phases import Course
@@ -21,11 +21,12 @@ from fitting.regressions import Point
 
 _AT_THE_MARK = 1.5  # seconds before or after it
 _FEWEST_AT_A_MARK = 15
+_EXPLAINED = 0.85  # the share of the waiting and braking that a threshold must get right
 _LEAST_AT_A_MARK = 0.35  # of the onsets under one limit; free onsets put about a tenth there
 
 
 class Onset(NamedTuple):
-    """In SI units. `limit` is NaN if unknown, and `fastest` is the run's highest speed."""
+    """In SI units. `limit` is NaN if unknown, and `fastest` is a hint at it, or else infinite."""
 
     source: Source
     speed: float
@@ -47,59 +48,70 @@ def measure(course: Course, approach: Approach) -> Onset | None:
     return Onset(course.source, speed, left, course.due(left, speed), limit, fastest, coasting)
 
 
+class _Marked(NamedTuple):
+    """An onset under a limit that has a mark. `limit` is in km/h."""
+
+    onset: Onset
+    mark: float
+    limit: float
+
+    @property
+    def late_s(self) -> float:
+        return (self.mark - self.onset.left) / self.onset.speed
+
+
 def estimate(onsets: Sequence[Onset], ledger: Ledger) -> None:
+    marked = list(_marked(onsets))
+    if 2 * len(marked) > len(onsets):
+        at_marks = [each for each in marked if abs(each.late_s) <= _AT_THE_MARK]
+        points = [Point(each.onset.source, each.limit, each.onset.left) for each in at_marks]
+    else:
+        marked, points = [], [Point(each.source, each.speed / KMH, each.left) for each in onsets]
+    ledger.regression("stop_first_onset_m", points)
+    drawn = _drawn_when_slow(marked, ledger)
+    ledger.distribution("stop_onset_due_s", drawn or [seen(o.source, o.due) for o in onsets])
+
+
+def _marked(onsets: Sequence[Onset]) -> Iterator[_Marked]:
     by_limit: dict[float, list[Onset]] = defaultdict(list)
     for onset in onsets:
         if math.isfinite(onset.limit):
             by_limit[onset.limit].append(onset)
-    marks = {limit: mark for limit, alike in by_limit.items() if (mark := _mark(alike))}
-    if 2 * sum(len(by_limit[limit]) for limit in marks) > len(onsets):
-        _by_marks([(by_limit[limit], mark) for limit, mark in marks.items()], ledger)
-        return
-    ledger.distribution("stop_onset_due_s", (seen(each.source, each.due) for each in onsets))
-    points = [Point(each.source, each.speed / KMH, each.left) for each in onsets]
-    ledger.regression("stop_first_onset_m", points)
+    for limit, alike in by_limit.items():
+        if (mark := _mark(alike)) is not None:
+            # A MATRICS log has the ATB's code for a limit, which may lie well above it.
+            driven = np.quantile([min(each.fastest, limit) for each in alike], 0.75)
+            yield from (_Marked(each, mark, 5.0 * round(driven / KMH / 5.0)) for each in alike)
 
 
 def _mark(onsets: list[Onset]) -> float | None:
     """The distance at which far more brakings begin than chance would have it, at any speed."""
-    left, speed = np.array([(each.left, each.speed) for each in onsets]).T
-    reach, ordered = _AT_THE_MARK * float(np.median(speed)), np.sort(left)
-    crowds = np.searchsorted(ordered, ordered + 2.0 * reach) - np.arange(len(ordered))
+    left, speed, due = np.array(sorted((each.left, each.speed, each.due) for each in onsets)).T
+    reach = _AT_THE_MARK * float(np.median(speed))
+    crowds = np.searchsorted(left, left + 2.0 * reach) - np.arange(len(left))
+    crowd = slice(crowds.argmax(), crowds.argmax() + crowds.max())
     if crowds.max() < max(_FEWEST_AT_A_MARK, _LEAST_AT_A_MARK * len(onsets)):
         return None
-    return float(np.median(ordered[crowds.argmax() :][: crowds.max()]))
+    # Drivers who agree on the DUE, and all come at one speed, crowd together without any mark.
+    return float(np.median(left[crowd])) if due[crowd].std() > _AT_THE_MARK else None
 
 
-def _by_marks(groups: list[tuple[list[Onset], float]], ledger: Ledger) -> None:
-    points, drawn, sources, cases = [], [], [], []
-    for onsets, mark in groups:
-        # A MATRICS log has the ATB's code for a limit, which may lie well above it.
-        driven = np.quantile([min(each.fastest, each.limit) / KMH for each in onsets], 0.75)
-        limit = onsets[0].limit / KMH if math.isinf(onsets[0].fastest) else round(driven, -1)
-        for each in onsets:
-            late = (mark - each.left) / each.speed
-            if late < -_AT_THE_MARK:
-                continue  # it braked for a signal
-            if late <= _AT_THE_MARK:
-                points.append(Point(each.source, limit, each.left))
-            else:
-                drawn.append(seen(each.source, each.due))
-            if each.speed < limit * KMH:
-                sources.append(each.source)
-                cases.append((_due_at(mark, each), late > _AT_THE_MARK))
-    ledger.regression("stop_first_onset_m", points)
-    due, waited = np.array(cases).reshape(-1, 2).T
-    if min(waited.sum(), (1 - waited).sum()) >= _FEWEST_AT_A_MARK:
-        figure = partial(_threshold, due, waited > 0)
-        note = "The DUE at the scout sign that best parts those who wait from those who brake."
-        ledger.constant("early_due_s", figure, sources, note)
-        # These drew a DUE too, but one that was already past at the sign.
-        past = np.flatnonzero(
-            (due > ledger.constants["early_due_s"].constant.value) & (waited == 0)
-        )
-        drawn += [at_least(sources[index], due[index] - _AT_THE_MARK) for index in past]
-    ledger.distribution("stop_onset_due_s", drawn)
+def _drawn_when_slow(marked: list[_Marked], ledger: Ledger) -> list[Value]:
+    """The DUEs of those who were early at the mark. Empty unless that explains who waited."""
+    slow = [m for m in marked if m.onset.speed < m.limit * KMH and m.late_s >= -_AT_THE_MARK]
+    due = np.array([_due_at(each.mark, each.onset) for each in slow])
+    waited = np.array([each.late_s > _AT_THE_MARK for each in slow], dtype=bool)
+    if min(waited.sum(), (~waited).sum()) < _FEWEST_AT_A_MARK:
+        return []
+    early = due > _threshold(due, waited, np.ones_like(waited))
+    if (early == waited).mean() < _EXPLAINED:
+        return []
+    note = "The DUE at the scout sign that best parts those who wait from those who brake."
+    sources = [each.onset.source for each in slow]
+    ledger.constant("early_due_s", partial(_threshold, due, waited), sources, note)
+    # Those who were early and did not wait drew a DUE too, but one that was already past.
+    past = [at_least(sources[i], due[i] - _AT_THE_MARK) for i in np.flatnonzero(early & ~waited)]
+    return [seen(sources[i], slow[i].onset.due) for i in np.flatnonzero(waited)] + past
 
 
 def _due_at(mark: float, onset: Onset) -> float:

@@ -5,6 +5,7 @@ So the styles are fitted as a mixture, by expectation-maximisation.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -25,7 +26,8 @@ _ROUNDS = 4
 _FEWEST = 3  # runs
 _TIME_ERROR = 3.0  # s, in the start of a coast
 _SPEED_ERROR = 0.7  # km/h, in the end of an acceleration
-_PLAN_ERROR = 0.03  # of a planned time that is only estimated
+_PLAN_ERROR = 0.05  # of a planned time that is only estimated
+_DEVIATES = special.ndtri((np.arange(20) + 0.5) / 20)
 _MISFIT = 1e-3  # the chance of a run that is not as its style says
 
 
@@ -76,20 +78,27 @@ def _chances(
 
 
 def _by_uzi(run: FreeTrack) -> float:
-    if math.isnan(run.planned_s):
+    """The rule goes by whole minutes, and an estimated plan may be one out."""
+    if math.isnan(run.planned_s + run.limit):
         return math.nan
-    speed = uzi_speed(run.planned_s) / KMH
-    if speed == math.inf:
-        return _by_long_uzi(run)
+    plans = run.planned_s * (1.0 + _PLAN_ERROR * (not run.timetabled) * _DEVIATES)
+    speeds = Counter(uzi_speed(plan) / KMH for plan in plans.tolist())
+    return sum(
+        count / len(plans) * (_by_long_uzi(run) if speed == math.inf else _by_short_uzi(run, speed))
+        for speed, count in speeds.items()
+    )
+
+
+def _by_short_uzi(run: FreeTrack, speed: float) -> float:
     if run.cruised_to:
         return 0.0
     within = float(run.fastest < speed + 2.0 * _SPEED_ERROR)
     if run.coast_from is None:
         return within
     # Against the other styles, whose accelerations end near the limit or, seldom, anywhere.
-    elsewhere = 0.005 + 0.8 * _bell(run.fastest - run.limit, 4.0) if run.limit > 0 else 0.02
-    held_back = special.ndtr((run.limit - speed) / 4.0) if run.limit > 0 else 1.0
-    return within + float(held_back) * _bell(run.fastest - speed, _SPEED_ERROR) / elsewhere
+    elsewhere = 0.005 + 0.8 * _bell(run.fastest - run.limit, 4.0)
+    held_back = float(special.ndtr((run.limit - speed) / 4.0))
+    return within + held_back * _bell(run.fastest - speed, _SPEED_ERROR) / elsewhere
 
 
 def _by_long_uzi(run: FreeTrack) -> float:
@@ -141,7 +150,9 @@ def _bands(runs: Iterator[FreeTrack]) -> Iterator[Value]:
 def acceleration_ends(runs: Sequence[FreeTrack], by_uzi: Flags) -> Iterator[Value]:
     """In km/h above the limit. An acceleration that ends at the UZI speed drew nothing."""
     for run, uzi in zip(runs, by_uzi, strict=True):
-        aim = uzi_speed(run.planned_s) / KMH if uzi and run.planned_s > 0 else math.inf
+        aim = round(run.fastest, -1) if uzi and not run.cruised_to else math.inf
+        if run.timetabled and uzi:
+            aim = uzi_speed(run.planned_s) / KMH
         for speed, limit in run.tops:
             if abs(speed - aim) > 3.0 * _SPEED_ERROR:
                 yield seen(run.source, speed - limit)

@@ -23,6 +23,8 @@ class Course:
         self.run = run
         self.source = source_of(run.log, run.ride, run.driver)
         self.surroundings = run.surroundings or _ASSUMED
+        time = run.fixes["time_s"].to_numpy(dtype=float)
+        self._kept = np.diff(time, append=np.inf) > 0.0  # of two fixes at one time, the later holds
         self.time = self._column("time_s") - run.departure_s
         self.distance = self._column("distance_m")
         self.speed = self._column("speed_ms")
@@ -35,7 +37,7 @@ class Course:
     def _column(self, name: str) -> Floats:
         fixes = self.run.fixes
         values = fixes[name].to_numpy(dtype=float) if name in fixes else np.full(len(fixes), np.nan)
-        return np.asarray(values)
+        return np.asarray(values[self._kept])
 
     def between(self, start_s: float, end_s: float) -> slice:
         """The fixes from one time up to and including another."""

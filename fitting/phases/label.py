@@ -57,7 +57,9 @@ def phases_of(course: Course) -> list[Phase]:
 
 
 def _by_levers(course: Course) -> list[Phase]:
-    gain, pulls, brakes = course.acceleration, course.traction_lever > 0, course.brake_lever > 0
+    gain = np.append(np.diff(course.speed) / np.diff(course.time), 0.0)
+    gain = np.where(np.isnan(course.acceleration), gain, course.acceleration)
+    pulls, brakes = course.traction_lever > 0, course.brake_lever > 0
     names: list[Kind] = ["standing", "braking", "traction", "cruising", "coasting"]
     conditions = [
         np.maximum(course.speed, np.append(course.speed[1:], 0.0)) <= 0.0,
