@@ -84,8 +84,9 @@ def command(
 def _check(results: list[Path], logs: list[Path], other_inputs: list[Path]) -> None:
     from driver_agent import InputError
     from driver_lab.output import check_writable
+    from fitting.logs.files import find_logs
 
-    taken = {path.resolve() for path in (*logs, *other_inputs)}
+    taken = {path.resolve() for path in (*find_logs(logs), *other_inputs)}
     for path in results:
         check_writable(path)
         if path.resolve() in taken:

@@ -45,7 +45,22 @@ def corners(x: Floats, y: Floats, noise: float) -> Labels:
     found = [count - 1]
     while found[-1] > 0:
         found.append(before[found[-1]])
-    return np.array(found[::-1], dtype=np.intp)
+    return _sharpened(x, y, np.array(found[::-1], dtype=np.intp))
+
+
+def _sharpened(x: Floats, y: Floats, at: Labels) -> Labels:
+    """The partition lets its lines miss each other. A real corner lies where they cross."""
+    x, y = x - x[0], y - y[0]
+    terms = np.array([np.ones_like(x), x, y, x * x, x * y])
+    sums = np.add.reduceat(terms[:, :-1], at[:-1], axis=1) + terms[:, at[1:]]
+    _, mean_x, mean_y, xx, xy = sums / sums[0]
+    slope = (xy - mean_x * mean_y) / np.maximum(xx - mean_x * mean_x, 1e-12)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        crossing = -np.diff(mean_y - slope * mean_x) / np.diff(slope)
+    moves = np.round(np.interp(crossing, x, np.arange(len(x)))) - at[1:-1]
+    room = (np.diff(at) - 1) // 2  # so that no two corners meet
+    near = (moves >= -room[:-1]) & (moves <= room[1:])
+    return at + np.pad(np.where(near, moves, 0.0).astype(np.intp), 1)
 
 
 def _line_errors(x: Floats, y: Floats, width: int) -> Floats:
