@@ -14,6 +14,7 @@ STEP = 25.0  # m
 
 _ENOUGH_RIDES = 3  # with fewer, the opposite direction is heard as well
 _LONGEST_GAP = 300.0  # m between fixes, over which the speed counts as known
+_THROAT = 40.0  # km/h
 _SPEEDING = 5.0  # km/h by which the fastest rides may exceed a limit that the others keep
 
 
@@ -25,11 +26,13 @@ class Envelope:
     """Per step along the route.
 
     `brisk_kmh` is the mean of the faster rides, whose shape has less noise than the highest.
+    `usual_kmh` is what the rides in this direction keep to, all but one of three or more.
     `witnesses` counts the rides that no signal stopped in that section.
     """
 
     speed_kmh: Floats
     brisk_kmh: Floats
+    usual_kmh: Floats
     witnesses: Floats
 
 
@@ -44,10 +47,12 @@ def envelope_of(route: Route, crossings: Sequence[Crossing]) -> Envelope:
         free = not any(low < stop.distance_m < high for stop in crossing.ride.stops)
         seen[start < end].append((slice(first, last + 1), _speeds(crossing, shares), free))
     own, both = _highest(seen[True], len(where)), _highest(seen[True] + seen[False], len(where))
-    speed, brisk, witnesses = np.where(own[2] >= _ENOUGH_RIDES, own, both)
+    speed, brisk, _, witnesses, _ = np.where(own[3] >= _ENOUGH_RIDES, own, both)
+    # One ride may have crawled for a reason of its own, unless the others are slow there too.
+    usual = np.where((own[4] >= 2) | (speed <= _THROAT), own[2], np.nan)
     known = np.isfinite(speed)
     speed, brisk = (np.interp(where, where[known], each[known]) for each in (speed, brisk))
-    return Envelope(speed, brisk, witnesses)
+    return Envelope(speed, brisk, usual, witnesses)
 
 
 def _speeds(crossing: Crossing, shares: Floats) -> Floats:
@@ -57,12 +62,13 @@ def _speeds(crossing: Crossing, shares: Floats) -> Floats:
     # The square of the speed is linear in distance while the acceleration is steady.
     speeds = median_filter(np.sqrt(np.interp(where, distance, speed**2)) / KMH, 7, mode="nearest")
     after = np.clip(np.searchsorted(distance, where), 1, len(distance) - 1)
-    unseen = (distance[after] - distance[after - 1] > _LONGEST_GAP) & (shares % 1 > 0)
-    return np.where(unseen, np.nan, speeds)
+    unseen = distance[after] - distance[after - 1] > _LONGEST_GAP
+    unseen |= (where < distance[0]) | (where > distance[-1])
+    return np.where(unseen & (shares % 1 > 0), np.nan, speeds)
 
 
 def _highest(seen: list[_Seen], size: int) -> Floats:
-    """The fields of an envelope as rows, NaN where no ride was seen."""
+    """The fields of an envelope and the number of rides as rows, NaN where no ride was seen."""
     depth, witnesses = np.zeros(size, dtype=int), np.zeros(size)
     for cells, speeds, free in seen:
         depth[cells] += 1
@@ -79,4 +85,5 @@ def _highest(seen: list[_Seen], size: int) -> Floats:
     speed = np.maximum(fastest[rides // 4, columns], top - _SPEEDING)
     faster_half = np.maximum(rides // 2, np.clip(rides - 1, 1, 2))
     brisk = np.cumsum(fastest, axis=0)[faster_half - 1, columns] / faster_half
-    return np.array([speed, brisk, witnesses])
+    usual = fastest[(rides >= 3).astype(int), columns]
+    return np.array([speed, brisk, usual, witnesses, rides])

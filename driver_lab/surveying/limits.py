@@ -12,7 +12,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from driver_lab.surveying.envelope import STEP, Envelope
-from driver_lab.surveying.restraints import restraints
+from driver_lab.surveying.restraints import crawls, restraints
 from fitting.earth import Floats
 from fitting.spans import spans
 
@@ -41,6 +41,8 @@ def speed_limits(
                 cells = slice(max(start, first), min(end, last))
                 allowed[cells] = np.minimum(allowed[cells], limit)
     _fill_with_line_speed(allowed, speed)
+    for cells, pace in crawls(envelope, stops):
+        allowed[cells] = max(5 * math.ceil((pace - 1) / 5), 10)
     _end_earlier(allowed, tail)
     while _tidy_one(allowed):
         pass

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, minimum_filter1d
+from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d
 from scipy.signal import find_peaks
 
 from driver_agent.railway import KMH
@@ -22,6 +22,8 @@ _EXACT = 2.0  # km/h
 _DIP = 12.0  # km/h
 _PLATFORM = round(100 / STEP)  # cells beside a stop, where slowness means nothing
 _APPROACH = round(550 / STEP)  # before a stop, where drivers roll in slowly by habit
+_CRAWL = 22.0  # km/h
+_LEAST_CRAWL = round(250 / STEP)
 _MANY = 3  # rides
 
 
@@ -54,6 +56,16 @@ def restraints(envelope: Envelope, stops: Sequence[int]) -> list[Restraint]:
     return found
 
 
+def crawls(envelope: Envelope, stops: Sequence[int]) -> Iterator[tuple[slice, float]]:
+    """Long stretches at a snail's pace, as over the points to the usual platform; and that pace."""
+    slow = median_filter(np.nan_to_num(envelope.usual_kmh, nan=np.inf), 5) <= _CRAWL
+    slow[list(stops)] = False
+    for start, end in spans(slow):
+        if end - start >= _LEAST_CRAWL and envelope.witnesses[start:end].any():
+            pace = float(np.nanmedian(envelope.usual_kmh[start:end]))
+            yield slice(start - (start - 1 in stops), end), pace
+
+
 def _level_stretches(speed: Floats, clear: np.ndarray) -> Iterator[np.ndarray]:
     """The seconds of each stretch in which the speed hardly changes, as far as near its top."""
     level = maximum_filter1d(speed, _WINDOW + 1) - minimum_filter1d(speed, _WINDOW + 1) <= _BAND
@@ -72,7 +84,7 @@ def _is_held(speed: Floats, times: np.ndarray, many: bool, on_approach: bool) ->
     around = speed[max(times[0] - _STEP_TIME, 0) : times[-1] + _STEP_TIME]
     if around.max() < level + min(_STEP_UP, level / 2):
         return bool(abs(gain) < _DRIFT and len(times) >= (40 if many else 60))
-    needed = 45 if on_approach else 15 if many else 25
+    needed = 45 if on_approach else 15 if many else 30
     return bool(-_COASTING < gain < 2 * _DRIFT and len(times) >= needed)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from fitting.passages import passages
 from fitting.rides import Ride
-from fitting.stations import Station, calls_of, station_points
+from fitting.stations import PLATFORM_M, Station, calls_of, station_points
 
 Route = dict[str, float]
 """Stations in the order of travel, with their positions."""
@@ -54,6 +54,9 @@ def marks_of(ride: Ride, stations: Sequence[Station]) -> list[Mark]:
     # The logger keeps its seat, so it is about as far from every station's position.
     seat = median(offsets.values()) if offsets else 0.0
     first, last = ride.fixes["distance_m"].iloc[[0, -1]]
+    # A log that was switched on just after a departure still tells of the rest of that section.
+    first -= 0 if ride.stops and ride.stops[0].distance_m <= first else PLATFORM_M
+    last += 0 if ride.stops and ride.stops[-1].distance_m >= last else PLATFORM_M
     passed = [mark._replace(distance_m=mark.distance_m + seat) for mark in passed]
     return sorted(marks + [mark for mark in passed if first < mark.distance_m < last])
 

@@ -121,12 +121,6 @@ def scenario_files(scenarios: Sequence[Scenario]) -> dict[str, str]:
     """The text of each surveyed scenario, by the name for its file."""
     stems = (re.sub(r"[^\w.]+", "-", scenario.name).strip("-") for scenario in scenarios)
     return {
-        f"{stem}.toml": _PREAMBLE + _compact(scenario.to_toml())
+        f"{stem}.toml": _PREAMBLE + scenario.to_toml()
         for stem, scenario in zip(stems, scenarios, strict=True)
     }
-
-
-def _compact(toml: str) -> str:
-    """Puts each list of numbers on one line, so that limits and traction read as tables."""
-    numbers = re.compile(r"\[\n((?: +[-+.\de]+,\n)+) *\]")
-    return numbers.sub(lambda found: f"[{' '.join(found[1].split()).rstrip(',')}]", toml)

@@ -29,7 +29,7 @@ def rides_of(leg: Leg, options: GpsOptions) -> Iterator[tuple[pd.DataFrame, tupl
         move = _move(leg, before.departure, after.arrival, options.neighbours)
         if move is not None:
             moves.append((before, after, move))
-        if moves and (move is None or not (after.arrival.seen and after.departure.seen)):
+        if moves and (move is None or not after.is_whole):
             fixes, stops = _join(leg, moves)
             if (
                 fixes["distance_m"].iloc[-1] >= _LEAST_RIDE
@@ -50,11 +50,13 @@ def _move(leg: Leg, start: Crossing, end: Crossing, neighbours: int) -> pd.DataF
         return np.concatenate([[first] * start.seen, values[rows], [last] * end.seen])
 
     time = framed(leg.time, start.time, end.time)
+    # The place of a stop was fitted to many fixes, and is surer than any one of them.
+    sureness = np.interp(time[[0, -1]], leg.time, leg.distance.error) / 5
     motion = smooth(
         time,
         Measured(
             framed(leg.distance.value, start.distance, end.distance),
-            framed(leg.distance.error, *np.interp(time[[0, -1]], leg.time, leg.distance.error)),
+            framed(leg.distance.error, *sureness),
         ),
         Measured(
             framed(leg.speed.value, REST_SPEED, REST_SPEED), framed(leg.speed.error, 0.01, 0.01)

@@ -17,8 +17,10 @@ from fitting.logs.gps.smoothing import Motion, smooth
 _USUAL_RATE = 0.5  # m/s2, of braking and starting, for want of fixes that tell
 _RATE_SPREAD = 0.4  # of its logarithm, from stop to stop
 _GENTLE_RATE = 0.2
+_HARDEST_RATE = 2.2
 _UNSTEADY = 0.03  # m/s3: how far from steady they are
 _PROBE = 100.0  # m
+_LONGEST_SHIFT = 200.0  # m
 _SURE_REST = 15.0  # s
 _LONGEST_UNSEEN = 40.0  # s of braking or starting without a fix, for its time to count
 _LONGEST_UNPLACED = 20.0  # s, the same where no fix on the other side tells the place of the stop
@@ -37,6 +39,12 @@ class Crossing:
 class Halt:
     arrival: Crossing
     departure: Crossing
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the train was seen to arrive, and to leave from the same place."""
+        apart = abs(self.departure.distance - self.arrival.distance)
+        return self.arrival.seen and self.departure.seen and apart < _LONGEST_SHIFT
 
 
 def halts_of(leg: Leg) -> list[Halt]:
@@ -95,6 +103,13 @@ class _Side:
         misses = np.concatenate([far, fast[np.isfinite(fast)]])
         return np.asarray(misses / (1 + misses**2 / 2) ** 0.25)  # outliers pull less
 
+    def explained_by(self, start: float, place: float, log_rate: float) -> bool:
+        """Whether the first fixes under way lie near where the fit has the train."""
+        rows = np.flatnonzero(self.time > start)[:3]
+        miss = place + np.exp(min(log_rate, 2)) * (self.time[rows] - start) ** 2 / 2
+        off = np.abs(miss - self.distance[rows]) - 3 * self.distance_error[rows]
+        return bool(log_rate < np.log(_HARDEST_RATE) and off.min(initial=np.inf) < 100)
+
     def guess(self, edge: float, rate: float) -> list[float]:
         """From the first two fixes that are well on their way."""
         rows = np.flatnonzero(self.time >= edge)
@@ -139,6 +154,8 @@ def _halt(
     guess = np.array([side.guess(sign * edges[sign], habit[sign]) for sign, side in sides.items()])
     slack = 2 + 0.02 * (rest[1] - rest[0]) if placed and len(sides) == 2 else np.inf
     fitted = _fit(list(sides.values()), guess, slack) if sides else guess
+    if placed and not all(s.explained_by(*f) for s, f in zip(sides.values(), fitted, strict=True)):
+        placed, fitted = False, _fit(list(sides.values()), guess, np.inf)
     crossings = {
         sign: _crossing(leg, motion, sign, values, placed=placed)
         for sign, values in zip(sides, fitted, strict=True)
@@ -193,7 +210,7 @@ def _crossing(leg: Leg, motion: Motion, sign: int, fitted: Floats, *, placed: bo
         )
         seen = unseen <= _LONGEST_UNPLACED and nearest < 10 and farther > nearest + 1.5
     distance = sign * (place + REST_SPEED**2 / (2 * max(rate, _GENTLE_RATE)))
-    return Crossing(float(moment), float(distance), bool(seen and rate < 2.5))
+    return Crossing(float(moment), float(distance), bool(seen and rate < _HARDEST_RATE))
 
 
 def _logged_crossing(leg: Leg, sign: int, moment: float) -> float:
