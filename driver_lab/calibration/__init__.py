@@ -1,0 +1,1 @@
+"""Tunes a few of `agent`'s parameters against driving times."""

@@ -1,0 +1,82 @@
+"""The few parameters that a calibration turns. A turn of 1 is a large but believable change."""
+
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from msgspec.structs import replace
+
+from driver_agent.model import Distribution, Model
+from fitting.distributions.curves import moments, quantiles
+from fitting.distributions.estimate import rounded
+
+_FASTEST = 1.035  # of the limit; the ATP allows little more
+_SLOWEST = 0.3
+_WIDEST = 2.0  # the sd of the logarithm of a shortfall
+
+Turns = Mapping[str, float]
+
+
+def _shortfall(
+    law: Distribution, top: float, low: float, level: float, spread: float
+) -> Distribution:
+    """A lognormal shortfall under `top`: most drivers stay close to it, and a few far below."""
+    quartiles = np.log(np.maximum(top - quantiles(law, np.array([0.75, 0.5, 0.25])), 0.01))
+    sd = max((quartiles[2] - quartiles[0]) / 1.349, 0.3) * math.exp(0.4 * spread)
+    parameters = rounded(quartiles[1] + level), rounded(min(sd, _WIDEST))
+    return replace(
+        law, family="lognormal", parameters=parameters, shift=top, scale=-1.0, low=low, high=top
+    )
+
+
+def _pace(law: Distribution, turns: Turns) -> Distribution:
+    return _shortfall(law, _FASTEST, _SLOWEST, 0.7 * turns["pace"], turns["pace spread"])
+
+
+def _traction(law: Distribution, turns: Turns) -> Distribution:
+    return _shortfall(law, 1.05, _SLOWEST, 0.5 * turns["traction"], 0.0)
+
+
+def _stretched(law: Distribution, about: float, factor: float, by: float = 0.0) -> Distribution:
+    def moved(value: float) -> float:
+        return rounded(about + (value - about) * factor + by)
+
+    low, high = (None if end is None else moved(end) for end in (law.low, law.high))
+    return replace(
+        law, shift=moved(law.shift), scale=rounded(law.scale * factor), low=low, high=high
+    )
+
+
+def _onset(law: Distribution, turns: Turns) -> Distribution:
+    return _stretched(law, 0.0, math.exp(0.3 * turns["braking"]))
+
+
+def _aim(law: Distribution, turns: Turns) -> Distribution:
+    return _stretched(law, moments(law)[0], math.exp(0.5 * turns["aim spread"]), 20 * turns["aim"])
+
+
+_PARAMETERS: dict[str, tuple[Callable[[Distribution, Turns], Distribution], tuple[str, ...]]] = {
+    "pace_share": (_pace, ("pace", "pace spread")),
+    "traction_share": (_traction, ("traction",)),
+    "stop_onset_due_s": (_onset, ("braking",)),
+    "arrival_aim_s": (_aim, ("aim", "aim spread")),
+}
+
+
+def dials(timetabled: bool) -> list[str]:
+    """A driver aims for an arrival only where one is planned."""
+    names = [name for name in _PARAMETERS if timetabled or name != "arrival_aim_s"]
+    return [dial for name in names for dial in _PARAMETERS[name][1]]
+
+
+def turned(model: Model, turns: Turns, rides: int) -> Model:
+    distributions = dict(model.distributions)
+    for name, (turn, own) in _PARAMETERS.items():
+        if own[0] in turns:
+            law = distributions[name]
+            note = "agent only. " * law.note.startswith("agent only")
+            note += f"The {law.origin} distribution, calibrated against driving times."
+            distributions[name] = replace(
+                turn(law, turns), origin="fitted", n=rides, ks=None, note=note
+            )
+    return replace(model, distributions=distributions)

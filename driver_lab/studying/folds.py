@@ -1,0 +1,74 @@
+"""One fold of a study: learn from some rides, and drive the sections of the others."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from driver_agent import DRIVERS, Model, load_model
+from driver_lab.calibration.runs import sections_of, trains_over, tuned_to_runs
+from driver_lab.replicate import Simulation, simulate
+from driver_lab.scenario import Scenario
+from driver_lab.surveying import runs_on, survey_rides
+from fitting.fit import fit_runs
+from fitting.phases.label import AT_REST
+from fitting.rides import Ride, Run
+from fitting.stations import Station, split_runs
+
+_DRAWN = 20  # replications that keep their trajectories
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The held-out runs of a fold, and each driver's simulations of their sections."""
+
+    fold: str
+    runs: list[Run]
+    simulations: dict[str, list[Simulation]]
+
+    def driving_times(self, driver: str) -> list[pd.DataFrame]:
+        return [each.driving_times.assign(fold=self.fold) for each in self.simulations[driver]]
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Of the held-out rides, the survey and the fit know only where their stations are."""
+
+    name: str
+    fitted: Sequence[Ride]
+    held_out: Sequence[Ride]
+    stations: Sequence[Station]
+    replications: int
+    seed: int
+
+    def run(self) -> Trial:
+        lines = self.survey()
+        model = learn(runs_on(lines, self.fitted), lines, self.seed)
+        return self.drive(lines, model, split_runs(self.held_out, self.stations))
+
+    def survey(self) -> list[Scenario]:
+        return survey_rides(self.fitted, self.stations, both_ways=True)
+
+    def drive(self, lines: Sequence[Scenario], model: Model, runs: list[Run]) -> Trial:
+        """Only `agent` gets the model; `tielman` stays the thesis as published."""
+        scenarios, published = trains_over(sections_of(runs), lines), load_model()
+        simulations = {
+            driver: [
+                simulate(
+                    scenario,
+                    model=model if driver == "agent" else published,
+                    driver=driver,
+                    replications=1 if driver == "flat-out" else self.replications,
+                    seed=self.seed + 1,  # not the tuning's, whose luck the model may have used
+                    trajectories=_DRAWN,
+                    rest_speed=AT_REST,
+                )
+                for scenario in scenarios
+            ]
+            for driver in DRIVERS
+        }
+        return Trial(self.name, runs, simulations)
+
+
+def learn(runs: Sequence[Run], lines: Sequence[Scenario], seed: int) -> Model:
+    return tuned_to_runs(fit_runs(runs).model, runs, lines, seed)
