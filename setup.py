@@ -62,8 +62,12 @@ def extensions() -> list[Extension]:
 setup(
     packages=[*find_packages(include=["driver_agent*", "driver_lab*", "fitting*"]), *SHIPPED],
     package_dir=SHIPPED,
-    package_data={"": ["py.typed", "**/*.[ch]", "**/*.css", "**/*.html", "**/*.json", "**/*.toml"]}
-    | {"driver_lab.logs": ["**/*"]},
+    package_data={
+        "": ["py.typed", "**/*.[ch]", "**/*.css", "**/*.html", "**/*.json"],
+        "driver_lab.logs": ["**/*"],
+        "driver_lab.examples": ["**/*"],
+    },
+    exclude_package_data={"": ["**/__pycache__/*"]},
     ext_modules=extensions(),
     cmdclass={"build_ext": BuildIfPossible},
 )

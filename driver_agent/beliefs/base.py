@@ -115,8 +115,6 @@ class Beliefs:
             self.host_holds_speed = False
         self.mode = HOLD if self.host_holds_speed or self.speed == 0.0 else UNSURE
         self.target = self.speed
-        if self.mode == HOLD and self.speed > 0.0:
-            self.note_action("brake" if self.coasting_acceleration() > 0.0 else "traction")
 
     def reach_position(self) -> None:
         if self.position < self.request < self.position + _HAIR:
@@ -191,12 +189,15 @@ class Beliefs:
             gain = self.coasting_acceleration()
             force = self.stock.max_deceleration if gain > 0.0 else self.stock.starting_acceleration
             self.lever = min(max(abs(gain) / force, 0.01), 1.0)
-            self.note_action("brake" if gain > 0.0 else "traction")
+            self.note_holding()
         elif mode == TRACTION:
             self.note_action("traction")
         else:
             self.starting = False
             self.note_action("coast" if mode == COAST else "brake")
+
+    def note_holding(self) -> None:
+        self.note_action("brake" if self.coasting_acceleration() > 0.0 else "traction")
 
     def note_action(self, action: Lever) -> None:
         if action != self.action:

@@ -155,6 +155,8 @@ class Driver:
             and (mode == HOLD or abs(plan.lever - beliefs.lever) < 2e-4)
             and not self._awaits_onset
         ):
+            if mode == HOLD:
+                beliefs.note_holding()
             return None
         at_rest = beliefs.speed == 0.0
         beliefs.take_action(mode, plan.lever, plan.target)

@@ -58,7 +58,7 @@ class Fold:
                     scenario,
                     model=model if driver == "agent" else published,
                     driver=driver,
-                    replications=1 if driver == "flat-out" else self.replications,
+                    replications=_DRAWN if driver == "flat-out" else self.replications,
                     seed=self.seed + 1,  # not the tuning's, whose luck the model may have used
                     trajectories=_DRAWN,
                     rest_speed=AT_REST,
