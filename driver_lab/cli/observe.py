@@ -32,14 +32,13 @@ def command(
 
     settings = log_options.gps_options(column, clean, time_zone)
     check_writable(out)
-    if out.exists() and any(
-        path and path.exists() and out.samefile(path) for path in [*logs, scenario]
-    ):
-        raise InputError(f"{out}: it is also an input, and would be overwritten")
     with progress_bars() as progress:
         seen = observe(
             logs, scenario, options=settings, strict=strict, jobs=jobs, progress=progress
         )
+    inputs = [scenario, *(log.path for log in seen.reading.logs)]
+    if out.exists() and any(path and out.samefile(path) for path in inputs):
+        raise InputError(f"{out}: it is also an input, and would be overwritten")
     write_files({out: to_csv(seen.driving_times)})
     log_options.show_reading(seen.reading)
     used = {(run.log, run.ride) for run in seen.runs}

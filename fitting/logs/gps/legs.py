@@ -35,12 +35,12 @@ class Leg:
 
 def legs_of(fixes: pd.DataFrame, tally: Tally) -> list[Leg]:
     fixes, position, motion = _without_strays(fixes, tally)
-    moves = [move for move in _moves(motion) if _is_train(motion, move)]
     groups: list[list[Span]] = []
-    for move in moves:
-        if groups and _continues(motion, groups[-1][-1], move):
+    for move in _moves(motion):
+        goes_on = bool(groups) and _continues(motion, groups[-1][-1], move)
+        if goes_on and _is_train(motion, move, _LEAST_MOVE / 3):  # as from a signal to the platform
             groups[-1].append(move)
-        else:
+        elif _is_train(motion, move, _LEAST_MOVE):
             groups.append([move])
     starts = [0, *(group[-1][1] for group in groups)]
     ends = [*(group[0][0] for group in groups), len(fixes)][1:]
@@ -79,12 +79,12 @@ def _moves(motion: Motion) -> list[Span]:
     return [(first, last + 1) for first, last in spans(going)]
 
 
-def _is_train(motion: Motion, move: Span) -> bool:
+def _is_train(motion: Motion, move: Span, least: float) -> bool:
     time, points = motion.time[slice(*move)], motion.position[slice(*move)]
     reach = lengths(points - points[0]).max()
     fast = np.sum(steps(points) > _RUNNING * np.diff(time))
     crawls = reach > 4 * _LEAST_MOVE and len(time) >= LEAST_FIXES
-    return bool(crawls or (reach > _LEAST_MOVE and fast >= 3 and time[-1] - time[0] > 15))
+    return bool(crawls or (reach > least and fast >= 3 and time[-1] - time[0] > least / 10))
 
 
 def _heading(points: Floats) -> Floats:

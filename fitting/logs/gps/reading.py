@@ -49,6 +49,7 @@ class LogAccount:
     dropped: dict[str, int]
     rides: int
     notes: tuple[str, ...] = ()
+    path: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -136,7 +137,8 @@ def _read(path: Path, log: str, options: GpsOptions) -> tuple[list[Ride], LogAcc
         advice = _ADVICE.get(tally.dropped.most_common(1)[0][0], "")
         raise InputError(f"{path}: no train ride shows in its {read} fixes ({causes}){advice}")
     kept = read - tally.dropped.total()
-    return rides, LogAccount(log, raw.format, read, kept, dropped, len(rides), tuple(tally.notes))
+    notes = tuple(tally.notes)
+    return rides, LogAccount(log, raw.format, read, kept, dropped, len(rides), notes, path)
 
 
 def _parse(path: Path, options: GpsOptions, tally: Tally) -> RawLog:

@@ -7,17 +7,17 @@ steady acceleration from it, through whichever positions and speeds there are ar
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from fitting.earth import Floats
 from fitting.logs.gps.legs import Leg
 from fitting.logs.gps.rests import REST_SPEED, Rest, rests_of
+from fitting.logs.gps.sides import HARDEST_RATE, Side, fit_sides, side_of
 from fitting.logs.gps.smoothing import Motion, smooth
 
 _USUAL_RATE = 0.5  # m/s2, of braking and starting, for want of fixes that tell
 _RATE_SPREAD = 0.4  # of its logarithm, from stop to stop
 _GENTLE_RATE = 0.2
-_HARDEST_RATE = 2.2
+HARDEST_RATE = 2.2
 _UNSTEADY = 0.03  # m/s3: how far from steady they are
 _PROBE = 100.0  # m
 _LONGEST_SHIFT = 200.0  # m
@@ -83,62 +83,6 @@ def _usual_rate(motion: Motion, rests: list[Rest], sign: int) -> float:
     return float(np.clip(np.median([*rates, _USUAL_RATE]), 0.1, 1.2))
 
 
-@dataclass(frozen=True)
-class _Side:
-    """The fixes on one side of a stop. Time and distance count away from the stop."""
-
-    time: Floats
-    distance: Floats
-    distance_error: Floats
-    speed: Floats
-    speed_error: Floats
-
-    def misfit(self, start: float, place: float, rate: float, start_so_far: float) -> Floats:
-        moving = np.maximum(self.time - start, 0)
-        doubt = _UNSTEADY * np.maximum(self.time - start_so_far, 0) ** 2 / 2
-        drift = doubt * np.maximum(self.time - start_so_far, 0) / 3
-        drift += 0.2 * np.maximum(start_so_far - self.time, 0)  # passengers move about
-        far = (place + rate * moving**2 / 2 - self.distance) / np.hypot(self.distance_error, drift)
-        fast = (rate * moving - self.speed) / np.hypot(self.speed_error + 0.1, doubt)
-        misses = np.concatenate([far, fast[np.isfinite(fast)]])
-        return np.asarray(misses / (1 + misses**2 / 2) ** 0.25)  # outliers pull less
-
-    def explained_by(self, start: float, place: float, log_rate: float) -> bool:
-        """Whether the first fixes under way lie near where the fit has the train."""
-        rows = np.flatnonzero(self.time > start)[:3]
-        miss = place + np.exp(min(log_rate, 2)) * (self.time[rows] - start) ** 2 / 2
-        off = np.abs(miss - self.distance[rows]) - 3 * self.distance_error[rows]
-        return bool(log_rate < np.log(_HARDEST_RATE) and off.min(initial=np.inf) < 100)
-
-    def guess(self, edge: float, rate: float) -> list[float]:
-        """From the first two fixes that are well on their way."""
-        rows = np.flatnonzero(self.time >= edge)
-        rows = rows[self.time[rows] >= self.time[rows[0]] + 4][:1].tolist() + rows[:1].tolist()
-        later, first = rows[0], rows[-1]
-        took = max(self.time[later] - self.time[first], 1.0)
-        speed = (self.distance[later] - self.distance[first]) / took - rate * took / 2
-        lead = np.clip(speed, REST_SPEED, 15) / rate
-        start = max(self.time[first] - lead, self.time[0] if first else -np.inf)
-        place = self.distance[first] - rate * (self.time[first] - start) ** 2 / 2
-        return [start, place, np.log(rate)]
-
-
-def _side(leg: Leg, sign: int, middle: float, edge: float, limit: float) -> _Side | None:
-    time = sign * leg.time[::sign]
-    middle, edge, limit = sign * middle, sign * edge, sign * limit
-    first, past = np.searchsorted(time, [edge, limit])
-    if first >= past:
-        return None
-    # The nearer half of the way to the next stop; beyond, the train is no longer gaining speed.
-    reach = min(time[first] + 40, (edge + limit) / 2)
-    rows = slice(
-        np.searchsorted(time, max(middle, edge - 30)),
-        max(int(np.searchsorted(time, reach)), min(first + 2, past)),
-    )
-    distance, speed = leg.distance[::sign][rows], leg.speed[::sign][rows]
-    return _Side(time[rows], sign * distance.value, distance.error, speed.value, speed.error)
-
-
 def _halt(
     leg: Leg, motion: Motion, rest: Rest, limits: dict[int, float | None], habit: dict[int, float]
 ) -> Halt:
@@ -148,20 +92,34 @@ def _halt(
     sides = {
         sign: side
         for sign, limit in limits.items()
-        if limit is not None and (side := _side(leg, sign, middle, edges[sign], limit))
+        if limit is not None and (side := side_of(leg, sign, middle, edges[sign], limit))
     }
+    logged = {sign: _logged_crossing(leg, sign, edges[sign]) for sign in sides}
+    known = {
+        sign: Crossing(moment, float(np.interp(moment, motion.time, motion.position)))
+        for sign, moment in logged.items()
+        if moment is not None
+    }
+    if len(known) < len(sides):
+        known = _fitted_crossings(leg, motion, rest, sides, habit)
+    unseen = Crossing(middle, float(np.interp(middle, motion.time, motion.position)), seen=False)
+    return Halt(known.get(-1, unseen), known.get(1, unseen))
+
+
+def _fitted_crossings(
+    leg: Leg, motion: Motion, rest: Rest, sides: dict[int, Side], habit: dict[int, float]
+) -> dict[int, Crossing]:
+    edges = {-1: rest[0], 1: rest[1]}
     placed = _is_placed(motion, rest, min(habit.values()) / 2)
     guess = np.array([side.guess(sign * edges[sign], habit[sign]) for sign, side in sides.items()])
     slack = 2 + 0.02 * (rest[1] - rest[0]) if placed and len(sides) == 2 else np.inf
-    fitted = _fit(list(sides.values()), guess, slack) if sides else guess
+    fitted = fit_sides(list(sides.values()), guess, slack)
     if placed and not all(s.explained_by(*f) for s, f in zip(sides.values(), fitted, strict=True)):
-        placed, fitted = False, _fit(list(sides.values()), guess, np.inf)
-    crossings = {
+        placed, fitted = False, fit_sides(list(sides.values()), guess, np.inf)
+    return {
         sign: _crossing(leg, motion, sign, values, placed=placed)
         for sign, values in zip(sides, fitted, strict=True)
     }
-    unseen = Crossing(middle, float(np.interp(middle, motion.time, motion.position)), seen=False)
-    return Halt(crossings.get(-1, unseen), crossings.get(1, unseen))
 
 
 def _is_placed(motion: Motion, rest: Rest, gentlest: float) -> bool:
@@ -175,31 +133,10 @@ def _is_placed(motion: Motion, rest: Rest, gentlest: float) -> bool:
     return bool((np.diff(motion.position[rows]) < room[:-1] + room[1:] + 150).all())
 
 
-def _fit(sides: list[_Side], guess: Floats, slack: float) -> Floats:
-    """Per side: when the wheels start or stop, where, and the logarithm of the rate."""
-
-    def misfit(change: Floats, starts: Floats) -> Floats:
-        values = guess + change.reshape(guess.shape)
-        misses = [
-            side.misfit(start, place, np.exp(min(rate, 2)), so_far)
-            for side, (start, place, rate), so_far in zip(sides, values, starts, strict=True)
-        ]
-        unusual = change[2::3] / _RATE_SPREAD
-        apart = values[:, 1].sum() / slack
-        return np.concatenate([*misses, unusual, [apart], change / (30 * scale)])
-
-    change, scale = np.zeros(guess.size), np.tile([1.0, 3.0, 0.1], len(sides))
-    for _ in range(2):
-        starts = guess[:, 0] + change[::3]
-        change = least_squares(
-            misfit, change, args=(starts,), method="lm", x_scale=scale, ftol=1e-4
-        ).x
-    return np.asarray(guess + change.reshape(guess.shape))
-
-
 def _crossing(leg: Leg, motion: Motion, sign: int, fitted: Floats, *, placed: bool) -> Crossing:
     start, place, rate = fitted[0], fitted[1], np.exp(np.clip(fitted[2], -4, 2))
-    moment = _logged_crossing(leg, sign, sign * (start + REST_SPEED / rate))
+    moment = sign * (start + REST_SPEED / rate)
+    moment = _logged_crossing(leg, sign, moment) or moment
     ahead = sign * (leg.time - moment)
     unseen = ahead[ahead >= 0].min(initial=1e6)
     if placed:
@@ -210,15 +147,15 @@ def _crossing(leg: Leg, motion: Motion, sign: int, fitted: Floats, *, placed: bo
         )
         seen = unseen <= _LONGEST_UNPLACED and nearest < 10 and farther > nearest + 1.5
     distance = sign * (place + REST_SPEED**2 / (2 * max(rate, _GENTLE_RATE)))
-    return Crossing(float(moment), float(distance), bool(seen and rate < _HARDEST_RATE))
+    return Crossing(float(moment), float(distance), bool(seen and rate < HARDEST_RATE))
 
 
-def _logged_crossing(leg: Leg, sign: int, moment: float) -> float:
+def _logged_crossing(leg: Leg, sign: int, moment: float) -> float | None:
     """Where speeds were logged right through the crossing, they tell it better than any fit."""
     near = slice(*np.searchsorted(leg.time, [moment - 6, moment + 6]))
     time, speed = leg.time[near][::sign], leg.speed.value[near][::sign]
     through = (speed[:-1] < REST_SPEED) & (speed[1:] >= REST_SPEED) & (np.abs(np.diff(time)) < 3.5)
     if through.sum() != 1 or leg.speed.error[near].max() > 0.4:
-        return moment
+        return None
     pair = slice(through.argmax(), through.argmax() + 2)
     return float(np.interp(REST_SPEED, speed[pair], time[pair]))
