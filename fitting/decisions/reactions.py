@@ -39,10 +39,11 @@ def _brake_releases(ride: Ride) -> Iterator[float]:
     for first, off in _brakings(ride):
         rows = np.arange(first + 1, off + 1)
         freed = rows[view.improved[rows] & np.isin(situation[rows], _FREE)]
-        if len(freed) and situation[off] in _FREE:
-            time = float(view.time[off] - view.improved_at[freed[0]])
-            if time <= REACTION:
-                yield time
+        if not len(freed) or situation[off] not in _FREE:
+            continue
+        time = float(view.time[off] - view.improved_at[freed[0]])
+        if 0.0 < time <= REACTION:
+            yield time
 
 
 def _limit_onsets(ride: Ride) -> Iterator[float]:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import nnls
 
-from driver_agent.railway import GRAVITY, KMH
+from driver_agent.railway import ATP_TOLERANCE, GRAVITY, KMH
 from fitting.logs.matrics.log import Floats, Ints, MatricsLog
 from fitting.logs.matrics.view import View
 from fitting.rides import Run, Stop, Surroundings
@@ -18,6 +18,7 @@ from fitting.spans import spans
 
 _FIXES = ("speed_ms", "acceleration_ms2", "red_m", "traction_lever", "brake_lever")
 _MOVING = 1.0  # m/s, as in a GPS log
+_WIDE_CODE = 130 * KMH
 _ROTATING_MASS = 1.06
 _GRADIENT_STEP = 0.0002
 _SPEED_BAND = 10 * KMH
@@ -38,9 +39,10 @@ def planned_time(departure: Any, arrival: Any) -> float:
 def runs_of(log: MatricsLog) -> list[Run]:
     """With a fix each second and at each change of a lever. Times count from midnight.
 
-    The logs hold no signs, so the limits are ATB codes, which round the true limits up.
+    The logs hold no signs, so the limits are ATB codes. A run has none if it has a stretch where
+    the code may stand for a far lower limit.
     """
-    limits = np.minimum(View(log).line, log.top_speed_ms)
+    limits = _limits(log)
     resistance, gradients = _resistance_and_gradients(log)
     train = Surroundings(
         (), (), log.train_length_m, _traction(log), resistance, log.max_deceleration
@@ -54,7 +56,7 @@ def runs_of(log: MatricsLog) -> list[Run]:
         distance, planned = fixes["distance_m"].to_numpy(), planned_time(departure, arrival)
         surroundings = replace(
             train,
-            limits=_steps(distance, limits[rows]),
+            limits=_steps(distance, limits[rows]) if np.isfinite(limits[rows]).all() else (),
             gradients=_steps(distance, gradients[rows]),
             planned_s=planned if planned > 0.0 else None,
         )
@@ -74,6 +76,16 @@ def runs_of(log: MatricsLog) -> list[Run]:
             )
         )
     return runs
+
+
+def _limits(log: MatricsLog) -> Floats:
+    """Code 130 stands for any limit from 90 on, and is NaN unless the train came close to it."""
+    codes, speed = View(log).line, log.column("speed_ms")
+    limits = np.where(np.isfinite(codes), np.minimum(codes, log.top_speed_ms), np.nan)
+    for first, past in spans(np.isclose(codes, _WIDE_CODE)):
+        if speed[first:past].max() < limits[first] - ATP_TOLERANCE:
+            limits[first:past] = np.nan
+    return limits
 
 
 def _rows(log: MatricsLog, start: float, end: float) -> Ints:
