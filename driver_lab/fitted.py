@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from driver_agent import InputError, Model
 from driver_agent.situations import Situation
+from driver_lab.comparison.wording import listed
 from driver_lab.replicate import open_sound
 from driver_lab.scenario import Scenario
 from driver_lab.surveying import runs_on, survey_rides
@@ -75,17 +76,26 @@ def fit(
         cautions.append(str(error))
     if not runs and not cab.logs:
         raise InputError(cab.skipped[0] + f" (all {len(files)} logs are broken)" * (len(files) > 1))
+    if cab.idle:
+        cautions.append(f"logs without a run from one stop to the next: {listed(cab.idle)}")
     measured = [*_measured(runs, progress), *cab.measured]
     evidence = fit_measured(measured, cab.reactions, method=method, name=name)
     grown = fit_trees(join_tables(cab.tables), choose=trees)
-    model = replace(
-        evidence.model, trees={situation: each.tree for situation, each in grown.items()}
+    chosen = {situation: each.tree for situation, each in grown.items()}
+    return Fitted(
+        model=replace(evidence.model, trees=chosen),
+        evidence=evidence,
+        trees=grown,
+        method=method,
+        logs=gps.logs + cab.logs,
+        excluded=excluded,
+        cautions=[f"skipped {reason}" for reason in (*gps.skipped, *cab.skipped)] + cautions,
+        line=_described(line) if runs else "",
     )
-    against = (
-        "" if not runs else "surveyed from the rides" if line is None else line.name or "given"
-    )
-    cautions = [f"skipped {reason}" for reason in (*gps.skipped, *cab.skipped)] + cautions
-    return Fitted(model, evidence, grown, method, gps.logs + cab.logs, excluded, cautions, against)
+
+
+def _described(line: Scenario | None) -> str:
+    return "surveyed from the rides" if line is None else line.name or "from the scenario"
 
 
 def _select(
@@ -107,8 +117,7 @@ def _runs(gps: Reading, line: Scenario | None, given: object, cautions: list[str
         raise InputError(f"{gps.rides[0].log}: no GPS ride stops at two stations{where}")
     used = {(run.log, run.ride) for run in runs}
     if idle := [ride.name for ride in gps.rides if (ride.log, ride.name) not in used]:
-        names = ", ".join(idle[:5]) + f" and {len(idle) - 5} more" * (len(idle) > 5)
-        cautions.append(f"rides that do not stop at two stations{where}: {names}")
+        cautions.append(f"rides that do not stop at two stations{where}: {listed(idle)}")
     return runs
 
 

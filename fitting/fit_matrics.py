@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from fitting.parallel import Progress, each
 
 class _Reduced(NamedTuple):
     account: LogAccount
+    fingerprint: bytes
     measured: list[Measured]
     tables: dict[Situation, pd.DataFrame]
     reactions: dict[str, list[Value]]
@@ -26,10 +28,11 @@ class _Reduced(NamedTuple):
 
 @dataclass
 class MatricsReading:
-    """`skipped` has a message for each broken log, naming it and the reason."""
+    """`skipped` has a message for each broken log, and `idle` names those without a run."""
 
     logs: list[LogAccount] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
+    idle: list[str] = field(default_factory=list)
     measured: list[Measured] = field(default_factory=list)
     tables: list[dict[Situation, pd.DataFrame]] = field(default_factory=list)
     reactions: dict[str, list[Value]] = field(default_factory=dict)
@@ -40,6 +43,7 @@ def reduce_logs(
 ) -> MatricsReading:
     """A broken log is skipped, unless `strict` is set."""
     reading = MatricsReading()
+    known: dict[bytes, Path] = {}
     if not paths:
         return reading
     for result in each(_reduce, paths, label="Reading MATRICS logs", jobs=jobs, progress=progress):
@@ -48,6 +52,13 @@ def reduce_logs(
                 raise result
             reading.skipped.append(str(result))
             continue
+        path = result.account.path
+        if (twin := known.setdefault(result.fingerprint, path)) != path:
+            # A copy would count twice, and let a tree be scored on a ride that it has seen.
+            reading.skipped.append(f"{path}: it holds the same ride as {twin}")
+            continue
+        if not result.measured:
+            reading.idle.append(result.account.log)
         reading.logs.append(result.account)
         reading.measured += result.measured
         reading.tables.append(result.tables)
@@ -64,6 +75,7 @@ def _reduce(path: Path) -> _Reduced | InputError:
     source = source_of(str(log.path), log.name, log.driver)
     return _Reduced(
         _account(log),
+        sha256(log.states[["time_s", "position_m", "speed_ms"]].to_numpy().tobytes()).digest(),
         [measure(run) for run in runs_of(log)],
         decision_tables(log),
         {
@@ -79,6 +91,5 @@ def _account(log: MatricsLog) -> LogAccount:
     if log.out_of_order:
         notes.append(f"Entries put back in order: {log.out_of_order}.")
     kept = len(log.states)
-    return LogAccount(
-        log.name, "MATRICS", kept + sum(dropped.values()), kept, dropped, 1, (*notes,)
-    )
+    read = kept + sum(dropped.values())
+    return LogAccount(log.name, "MATRICS", read, kept, dropped, 1, tuple(notes), log.path)

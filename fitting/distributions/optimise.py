@@ -112,7 +112,7 @@ class Evidence:
         shares = curve.below(low) * (1.0 - spread) + curve.below(high) * spread
         x = self._low.copy()
         x[vague] = np.clip(curve.quantile(np.clip(shares, 1e-9, 1.0 - 1e-9)), low, high)
-        return x
+        return np.asarray(x)
 
     def _by_moments(self, family: Family) -> Curve:
         mean, sd = self._mean, self._sd

@@ -9,6 +9,7 @@ from driver_agent.settings import Settings
 from driver_agent.styles import COAST_FLOOR
 from fitting.distributions.sample import Source
 from fitting.episodes import Approach, limit_braked_for
+from fitting.estimators.sections import Section, section_of
 from fitting.phases import Course, Phase
 
 _SHORTEST_CRUISE = 8.0  # s
@@ -28,10 +29,11 @@ class FreeTrack(NamedTuple):
     """Speeds are in km/h. The final coast was decided on between `cruised_to` and `coast_from`."""
 
     source: Source
+    section: Section
     planned_s: float  # NaN if it cannot even be estimated
     timetabled: bool
     fastest: float
-    limit: float  # where it was fastest
+    limit: float  # where it was fastest; NaN if unknown
     cruised_to: Mark | None
     coast_from: Mark | None
     coast_loss: float
@@ -56,6 +58,7 @@ def measure(course: Course, phases: list[Phase], approach: Approach) -> FreeTrac
     planned = course.surroundings.planned_s
     return FreeTrack(
         source=course.source,
+        section=section_of(course.run),
         planned_s=planned or course.minimum_running_time() * (1.0 + Settings().supplement),
         timetabled=planned is not None,
         fastest=peak.end_speed / KMH,

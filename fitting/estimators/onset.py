@@ -16,6 +16,7 @@ from driver_agent.railway import KMH
 from fitting.distributions.sample import Flags, Floats, Source, Value, at_least, seen
 from fitting.episodes import Approach
 from fitting.estimators.ledger import Ledger
+from fitting.estimators.sections import Section, likely_limits, section_of
 from fitting.phases import Course
 from fitting.regressions import Point
 
@@ -26,9 +27,10 @@ _LEAST_AT_A_MARK = 0.35  # of the onsets under one limit; free onsets put about 
 
 
 class Onset(NamedTuple):
-    """In SI units. `limit` is NaN if unknown, and `fastest` is a hint at it, or else infinite."""
+    """In SI units, but for `limit` (NaN if unknown) and the run's `fastest` speed, in km/h."""
 
     source: Source
+    section: Section
     speed: float
     left: float
     due: float
@@ -43,9 +45,9 @@ def measure(course: Course, approach: Approach) -> Onset | None:
         return None
     left, speed = approach.stop_m - first.start_m, first.start_speed
     coasting = float(np.interp(first.start_s, course.time, course.coasting))
-    limit = course.limit_at(first.start_m)
-    fastest = float(course.speed.max()) if course.has_levers else math.inf
-    return Onset(course.source, speed, left, course.due(left, speed), limit, fastest, coasting)
+    speeds = course.limit_at(first.start_m) / KMH, float(course.speed.max()) / KMH
+    due = course.due(left, speed)
+    return Onset(course.source, section_of(course.run), speed, left, due, *speeds, coasting)
 
 
 class _Marked(NamedTuple):
@@ -74,14 +76,13 @@ def estimate(onsets: Sequence[Onset], ledger: Ledger) -> None:
 
 def _marked(onsets: Sequence[Onset]) -> Iterator[_Marked]:
     by_limit: dict[float, list[Onset]] = defaultdict(list)
+    likely = likely_limits((each.section, each.limit, each.fastest) for each in onsets)
     for onset in onsets:
-        if math.isfinite(onset.limit):
-            by_limit[onset.limit].append(onset)
+        limit = onset.limit if math.isfinite(onset.limit) else likely[onset.section]
+        by_limit[round(limit)].append(onset)
     for limit, alike in by_limit.items():
         if (mark := _mark(alike)) is not None:
-            # A MATRICS log has the ATB's code for a limit, which may lie well above it.
-            driven = np.quantile([min(each.fastest, limit) for each in alike], 0.75)
-            yield from (_Marked(each, mark, 5.0 * round(driven / KMH / 5.0)) for each in alike)
+            yield from (_Marked(each, mark, limit) for each in alike)
 
 
 def _mark(onsets: list[Onset]) -> float | None:

@@ -19,6 +19,7 @@ from fitting.distributions.optimise import prior_weight
 from fitting.distributions.sample import Flags, Floats, Value, at_least, seen
 from fitting.estimators.free_track import FreeTrack
 from fitting.estimators.ledger import Ledger
+from fitting.estimators.sections import likely_limits
 
 _SHARES = ("share_cruise_and_coast", "share_uzi", "share_alternating")
 _CRUISE, _UZI, _ALTERNATING = range(3)
@@ -35,7 +36,9 @@ def estimate(runs: Sequence[FreeTrack], ledger: Ledger) -> Flags:
     """Says which of the runs followed the UZI rule."""
     prior = np.array([ledger.base.constants[name].value for name in _SHARES])
     prior = prior / prior.sum()
-    uzi = np.array([_by_uzi(run) for run in runs])
+    likely = likely_limits((run.section, run.limit, run.fastest) for run in runs)
+    placed = (run if run.limit > 0 else run._replace(limit=likely[run.section]) for run in runs)
+    uzi = np.array([_by_uzi(run) for run in placed])
     share, band = (ledger.base.distributions[n] for n in ("cruise_share", "alternating_band_kmh"))
     for _ in range(_ROUNDS):
         chances = _chances(runs, share, band, uzi, prior)
@@ -79,7 +82,7 @@ def _chances(
 
 def _by_uzi(run: FreeTrack) -> float:
     """The rule goes by whole minutes, and an estimated plan may be one out."""
-    if math.isnan(run.planned_s + run.limit):
+    if math.isnan(run.planned_s):
         return math.nan
     plans = run.planned_s * (1.0 + _PLAN_ERROR * (not run.timetabled) * _DEVIATES)
     speeds = Counter(uzi_speed(plan) / KMH for plan in plans.tolist())
@@ -129,7 +132,7 @@ def _share(chances: Floats, prior: Floats, index: int, chosen: Flags) -> float:
 def _some(runs: Sequence[FreeTrack], shares: Floats) -> Iterator[FreeTrack]:
     """Takes each run in proportion to its share, by systematic sampling."""
     for index in np.flatnonzero(np.diff(np.floor(np.cumsum(np.append(0.5, shares))))):
-        yield runs[index]
+        yield runs[int(index)]
 
 
 def _cruise_shares(runs: Iterator[FreeTrack]) -> Iterator[Value]:

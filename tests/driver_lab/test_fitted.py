@@ -35,6 +35,7 @@ def mixed(tmp_path_factory):
     for path in (*GPS[:2], *CAB[:5]):
         shutil.copy(path, logs)
     shutil.copy(GPS[2], logs / f"={MARKUP}.csv")
+    shutil.copy(CAB[0], logs / "the copy.xml.gz")
     (logs / "empty.gpx").touch()
     (logs / "broken.xml").write_text("<Log><LogItem></Log>")
     (folder / "exclude.txt").write_text(f"{CAB[4].name}\nmistyped\n")
@@ -48,7 +49,7 @@ def test_a_mix_of_logs_gives_a_model_that_both_drivers_run(mixed):
     folder, output = mixed
     model = load_model(folder / "ours.json")
     assert "to 28 runs in 7 logs" in output
-    assert all(name in output for name in ("empty.gpx", "broken.xml", "mistyped"))
+    assert all(name in output for name in ("empty.gpx", "broken.xml", "mistyped", "the copy"))
     assert model.name == "ours"
     assert model.trees["planned_stop"].origin == "fitted"
     assert model.distributions["limit_onset_s"].origin == "fitted"  # from MATRICS
