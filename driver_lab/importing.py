@@ -118,8 +118,8 @@ def _track(document: object) -> _Line:
 
 class _RunningPath(Struct):
     characteristic_sections: list[tuple[float, float, float]]  # from, limit, path resistance
-    id: str | int = ""
-    name: str | int = ""
+    id: str | int | None = ""
+    name: str | int | None = ""
 
 
 class _RunningPaths(Struct):
@@ -135,7 +135,7 @@ def _running_path(document: object, wanted: str | None) -> _Line:
     rows = chosen[0].characteristic_sections
     _check_rising("characteristic_sections", [at for at, _, _ in rows], least=2)
     return _Line(
-        str(chosen[0].name or chosen[0].id),
+        str(chosen[0].name or chosen[0].id or ""),
         [rows[0][0], rows[-1][0]],  # the last row only marks the end
         [(at, limit) for at, limit, _ in rows],
         [(at, resistance) for at, _, resistance in rows],

@@ -30,38 +30,11 @@ def inspect_model(model: Model) -> Inspection:
 
 
 def _tables(model: Model) -> Iterator[Table]:
-    yield Table(
-        "Distributions",
-        ("Name", "Origin", "Value", "Unit", "n", "KS"),
-        [
-            (
-                name,
-                each.origin,
-                _distribution(each),
-                each.unit,
-                figure(each.n, "d"),
-                figure(each.ks, ".3f"),
-            )
-            for name, each in model.distributions.items()
-        ],
-        names=4,
-    )
-    yield Table(
-        "Regressions",
-        ("Name", "Origin", "Value", "Unit", "n", "R2"),
-        [
-            (
-                name,
-                each.origin,
-                _regression(each),
-                each.unit,
-                figure(each.n, "d"),
-                figure(each.r2, ".3f"),
-            )
-            for name, each in model.regressions.items()
-        ],
-        names=4,
-    )
+    header = ("Name", "Origin", "Value", "Unit", "n")
+    rows = [_row(name, each) for name, each in model.distributions.items()]
+    yield Table("Distributions", (*header, "KS"), rows, names=4)
+    rows = [_row(name, each) for name, each in model.regressions.items()]
+    yield Table("Regressions", (*header, "R2"), rows, names=4)
     yield Table(
         "Constants",
         ("Name", "Origin", "Unit", "Value", "n"),
@@ -71,6 +44,14 @@ def _tables(model: Model) -> Iterator[Table]:
         ],
         names=3,
     )
+
+
+def _row(name: str, each: Distribution | Regression) -> tuple[str, ...]:
+    if isinstance(each, Distribution):
+        value, fit = _distribution(each), each.ks
+    else:
+        value, fit = _regression(each), each.r2
+    return name, each.origin, value, each.unit, figure(each.n, "d"), figure(fit, ".3f")
 
 
 def _distribution(each: Distribution) -> str:
