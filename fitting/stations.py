@@ -108,14 +108,15 @@ def _is_station(traffic: list[tuple[Floats, bool]]) -> bool:
 def _named(places: Floats) -> list[Station]:
     """By their coordinates, so that other logs of the same line give the same names."""
 
-    def name(latitude: float, longitude: float, digits: int) -> str:
-        north, east = "NS"[latitude < 0], "EW"[longitude < 0]
-        return f"{abs(latitude):.{digits}f}{north} {abs(longitude):.{digits}f}{east}"
+    def name(place: tuple[float, float], digits: int) -> str:
+        north, east = "NS"[place[0] < 0], "EW"[place[1] < 0]
+        return f"{abs(place[0]):.{digits}f}{north} {abs(place[1]):.{digits}f}{east}"
 
-    degrees = sorted(zip(*(axis.round(6).tolist() for axis in to_degrees(places)), strict=True))
-    uses = Counter(name(*place, digits) for place in degrees for digits in (2, 3))
+    latitudes, longitudes = (axis.round(6).tolist() for axis in to_degrees(places))
+    degrees = sorted(zip(latitudes, longitudes, strict=True))
+    uses = Counter(name(place, digits) for place in degrees for digits in (2, 3))
     return [
-        Station(name(*place, next((d for d in (2, 3) if uses[name(*place, d)] == 1), 6)), *place)
+        Station(name(place, next((d for d in (2, 3) if uses[name(place, d)] == 1), 6)), *place)
         for place in degrees
     ]
 

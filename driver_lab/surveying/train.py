@@ -104,7 +104,7 @@ def _full_acceleration(traces: list[Floats], top: float, air: float) -> tuple[Fl
     most = max(map(len, rates), default=0)
     seen = [band for band, found in enumerate(rates) if found and len(found) >= min(3, most / 4)]
     middles = edges[seen] + _BAND / 2 if seen else np.array([5.0])
-    gains = np.array([np.quantile(rates[band], _FIRM) for band in seen] or [_USUAL_RATE])
+    gains = np.array([float(np.quantile(rates[band], _FIRM)) for band in seen] or [_USUAL_RATE])
     speeds = np.unique(np.append(np.arange(0, top - 1, _BAND), top))
     # Beyond the speeds that were seen, the power stays as it was.
     drag = _USUAL_RESISTANCE[0] + air * np.append(speeds, middles[-1]) ** 2

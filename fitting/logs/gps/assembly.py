@@ -11,6 +11,7 @@ from fitting.earth import Floats, extended, to_degrees
 from fitting.logs.gps.legs import Leg
 from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.rests import REST_SPEED
+from fitting.logs.gps.screening import TOP_SPEED
 from fitting.logs.gps.smoothing import Measured, smooth
 from fitting.logs.gps.stops import Crossing, Halt, halts_of
 from fitting.rides import Stop
@@ -23,10 +24,12 @@ _SPARSEST = 35.0  # s between fixes, on average, at which stops can still be tol
 
 
 def rides_of(leg: Leg, options: GpsOptions) -> Iterator[tuple[pd.DataFrame, tuple[Stop, ...]]]:
-    """A ride ends where a stop cannot be timed. Its fixes are indexed by their row in the log."""
+    """A ride ends where the log loses it. Its fixes are indexed by their row in the log."""
     moves: list[tuple[Halt, Halt, pd.DataFrame]] = []
     for before, after in pairwise(halts_of(leg)):
         move = _move(leg, before.departure, after.arrival, options.neighbours)
+        if move is not None and not _is_possible(move):
+            move = None
         if move is not None:
             moves.append((before, after, move))
         if moves and (move is None or not after.is_whole):
@@ -72,6 +75,10 @@ def _move(leg: Leg, start: Crossing, end: Crossing, neighbours: int) -> pd.DataF
         "red_m": framed(leg.red_m, np.nan, np.nan),
     }
     return pd.DataFrame(columns, index=log_rows)
+
+
+def _is_possible(move: pd.DataFrame) -> bool:
+    return bool(move["speed_ms"].max() < TOP_SPEED and move["acceleration_ms2"].abs().max() < 5.0)
 
 
 def _standing(leg: Leg, since: float, until: float, distance: float) -> pd.DataFrame:

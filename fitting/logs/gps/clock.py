@@ -68,7 +68,7 @@ def _longest_rise(time: Floats) -> Mask:
 def _too_dense(time: Floats) -> Mask:
     dense = np.zeros(len(time), dtype=bool)
     kept = 0
-    for index in np.flatnonzero(np.diff(time) < _LEAST_STEP) + 1:
+    for index in (np.flatnonzero(np.diff(time) < _LEAST_STEP) + 1).tolist():
         kept = kept if dense[index - 1] else index - 1
         dense[index] = time[index] - time[kept] < _LEAST_STEP
     return dense

@@ -13,8 +13,8 @@ from fitting.logs.gps.raw import Cause, Mask, Tally
 from fitting.spans import spans
 
 LEAST_FIXES = 8
+TOP_SPEED = 125.0  # m/s
 
-_TOP_SPEED = 125.0  # m/s
 _LEAP = 700.0  # m; smaller ones are left to the smoothing
 _LONGEST_GAP = 3 * 3600.0
 _SPEED_UNITS = {"m/s": 1.0, "km/h": 3.6, "mph": 2.23694, "knots": 1.94384, "cm/s": 100, "mm/s": 1e3}
@@ -111,7 +111,7 @@ def _unbroken(fixes: pd.DataFrame) -> list[pd.DataFrame]:
 
     def linked(before: np.ndarray | int, after: np.ndarray | int) -> Mask:
         gap = time[after] - time[before]
-        fastest = np.minimum(np.maximum(pace[before], pace[after]) + 20 + gap / 4, _TOP_SPEED)
+        fastest = np.minimum(np.maximum(pace[before], pace[after]) + 20 + gap / 4, TOP_SPEED)
         reach = lengths(points[after] - points[before]) < fastest * gap + _LEAP
         return np.asarray(reach & (gap < _LONGEST_GAP))
 

@@ -17,7 +17,6 @@ from fitting.logs.gps.smoothing import Motion, smooth
 _USUAL_RATE = 0.5  # m/s2, of braking and starting, for want of fixes that tell
 _RATE_SPREAD = 0.4  # of its logarithm, from stop to stop
 _GENTLE_RATE = 0.2
-HARDEST_RATE = 2.2
 _UNSTEADY = 0.03  # m/s3: how far from steady they are
 _PROBE = 100.0  # m
 _LONGEST_SHIFT = 200.0  # m
@@ -77,7 +76,7 @@ def halts_of(leg: Leg) -> list[Halt]:
 def _usual_rate(motion: Motion, rests: list[Rest], sign: int) -> float:
     """How firmly this train brakes or starts, by its speed a train's length from its stops."""
     along = np.maximum.accumulate(motion.position)
-    places = np.interp(np.mean(rests, axis=1), motion.time, along)
+    places = np.interp([sum(rest) / 2 for rest in rests], motion.time, along)
     probes = (places[1:] if sign < 0 else places[:-1]) + sign * _PROBE
     rates = np.interp(probes, along, motion.velocity**2) / (2 * _PROBE)
     return float(np.clip(np.median([*rates, _USUAL_RATE]), 0.1, 1.2))

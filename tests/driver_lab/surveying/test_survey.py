@@ -102,7 +102,7 @@ def test_stopping_patterns_and_overlapping_rides_make_one_route(tmp_path):
     (train,) = scenario.trains
     assert [call.station for call in train.calls] == [s.name for s in scenario.line.stations]
     assert [call.departure or call.arrival for call in train.calls] == ["08:00:00", *[None] * 4]
-    assert not (scenario.line.signals_m or scenario.line.block_length_m)
+    assert (scenario.line.signals_m, scenario.line.block_length_m) == ((), None)
 
 
 def test_given_stations_are_placed_though_no_ride_stops_there(tmp_path):

@@ -128,6 +128,23 @@ def test_a_stop_that_shows_only_as_a_gap(tmp_path_factory, rate, dwell, at, seed
     )
 
 
+_MISHAP = st.tuples(
+    st.integers(0, 150), st.integers(1, 40), st.sampled_from([0, 0.0005, 0.004, 0.1])
+)
+
+
+@settings(max_examples=25)
+@given(st.sampled_from([0, 5, 30]), st.integers(1, 8), st.lists(_MISHAP, max_size=5))
+def test_any_mishaps_give_sound_rides_or_a_message(tmp_path_factory, noise, thinning, mishaps):
+    frame = fixes(STEPS, step=2.0, noise=noise).drop(columns="speed")
+    for first, count, shift in mishaps:
+        frame.loc[first : first + count, "latitude"] += shift or np.nan
+    try:
+        assert_sound(read(tmp_path_factory.getbasetemp(), frame[::thinning]))
+    except InputError as error:
+        assert "no train ride" in str(error)  # noqa: PT017
+
+
 def test_a_tunnel_at_speed_is_no_stop(tmp_path):
     frame = fixes(calling(8000))
     assert times_of(read(tmp_path, frame.drop(range(100, 280)))) == pytest.approx(
