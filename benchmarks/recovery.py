@@ -105,7 +105,7 @@ def _compared(logs: str, known: Model, fitted: Model) -> Iterator[Row]:
     for name, constant in fitted.constants.items():
         if name.startswith("share_") or name in ("traction_start_percent", "early_due_s"):
             figures = [model.constants[name].value for model in models]
-            allowed = 0.1 if name.startswith("share_") else math.inf
+            allowed = {"traction_start_percent": math.inf, "early_due_s": 5.0}.get(name, 0.1)
             yield Row(logs, name, constant.n or 0, *figures, allowed)
 
 

@@ -20,6 +20,7 @@ _FOLDS = 4
 _FEWEST_BOUNDS = 10  # these can stand in for values
 _ENOUGH_TO_CHOOSE = 40  # values, before another family is tried
 _WORTH_A_CHANGE = 0.01  # in log-likelihood per value
+_CONVINCING = 3.0  # and in all, which makes the held-out rides twenty times as likely
 _MOST_PERSONAL = 0.9
 
 
@@ -182,7 +183,8 @@ def _best_family(sample: Sample, prior: Distribution, frame: Distribution) -> Fa
     best = max(POSITIVE, key=lambda family: scores[family].sum())
     gains = np.bincount(rides, scores[best] - scores[prior.family])
     by_chance = special.stdtrit(count - 1, 0.975) * gains.std(ddof=1) * np.sqrt(count)
-    return best if gains.sum() > max(by_chance, _WORTH_A_CHANGE * len(sample)) else prior.family
+    needed = max(by_chance, _WORTH_A_CHANGE * len(sample), _CONVINCING)
+    return best if gains.sum() > needed else prior.family
 
 
 def _personal(values: Floats, people: Labels, prior: float) -> float:

@@ -21,6 +21,7 @@ from fitting.phases import Course
 from fitting.regressions import Point
 
 _AT_THE_MARK = 1.5  # seconds before or after it
+_BEFORE = np.arange(100.0, 4001.0, 100.0)  # metres before the stop
 _FEWEST_AT_A_MARK = 15
 _EXPLAINED = 0.85  # the share of the waiting and braking that a threshold must get right
 _LEAST_AT_A_MARK = 0.35  # of the onsets under one limit; free onsets put about a tenth there
@@ -36,7 +37,7 @@ class Onset(NamedTuple):
     due: float
     limit: float
     fastest: float
-    coasting: float
+    dues: Floats  # at each of `_BEFORE`
 
 
 def measure(course: Course, approach: Approach) -> Onset | None:
@@ -44,10 +45,11 @@ def measure(course: Course, approach: Approach) -> Onset | None:
     if first is None or not approach.planned:
         return None
     left, speed = approach.stop_m - first.start_m, first.start_speed
-    coasting = float(np.interp(first.start_s, course.time, course.coasting))
+    passing = np.interp(approach.stop_m - _BEFORE, course.distance, course.speed)
+    dues = np.array([course.due(*each) for each in zip(_BEFORE, passing.clip(1.0), strict=True)])
     speeds = course.limit_at(first.start_m) / KMH, float(course.speed.max()) / KMH
     due = course.due(left, speed)
-    return Onset(course.source, section_of(course.run), speed, left, due, *speeds, coasting)
+    return Onset(course.source, section_of(course.run), speed, left, due, *speeds, dues)
 
 
 class _Marked(NamedTuple):
@@ -100,7 +102,7 @@ def _mark(onsets: list[Onset]) -> float | None:
 def _drawn_when_slow(marked: list[_Marked], ledger: Ledger) -> list[Value]:
     """The DUEs of those who were early at the mark. Empty unless that explains who waited."""
     slow = [m for m in marked if m.onset.speed < m.limit * KMH and m.late_s >= -_AT_THE_MARK]
-    due = np.array([_due_at(each.mark, each.onset) for each in slow])
+    due = np.array([np.interp(each.mark, _BEFORE, each.onset.dues) for each in slow])
     waited = np.array([each.late_s > _AT_THE_MARK for each in slow], dtype=bool)
     if min(waited.sum(), (~waited).sum()) < _FEWEST_AT_A_MARK:
         return []
@@ -113,14 +115,6 @@ def _drawn_when_slow(marked: list[_Marked], ledger: Ledger) -> list[Value]:
     # Those who were early and did not wait drew a DUE too, but one that was already past.
     past = [at_least(sources[i], due[i] - _AT_THE_MARK) for i in np.flatnonzero(early & ~waited)]
     return [seen(sources[i], slow[i].onset.due) for i in np.flatnonzero(waited)] + past
-
-
-def _due_at(mark: float, onset: Onset) -> float:
-    """The DUE that the train had at the mark, from which it coasted to its onset."""
-    squared = onset.speed**2 - 2.0 * onset.coasting * max(mark - onset.left, 0.0)
-    speed = math.sqrt(max(squared, 1.0))
-    emergency = (onset.left - onset.due * onset.speed) * (speed / onset.speed) ** 2
-    return (mark - emergency) / speed
 
 
 def _threshold(due: Floats, waited: Flags, chosen: Flags) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from driver_agent.railway import KMH, ON_SIGHT_SPEED
+from fitting.distributions.curves import moments
 from fitting.distributions.sample import Source, Value, at_least, at_most, seen
 from fitting.episodes import Approach
 from fitting.episodes.approaches import SLOW, is_gentlest
@@ -81,7 +82,7 @@ def _crawl_distance(source: Source, roll: list[Phase], stop_m: float) -> Value |
     pulls = [each for each in roll if each.kind == "traction" and each.end_speed > 1.5 * _CRAWL]
     if not pulls:
         return None
-    cut_short = pulls[-1].end_speed < ON_SIGHT_SPEED - 0.5
+    cut_short = pulls[-1].end_speed < ON_SIGHT_SPEED - 0.5 and pulls[-1] is not roll[-1]
     return (seen if cut_short else at_most)(source, stop_m - pulls[-1].end_m)
 
 
@@ -113,7 +114,8 @@ def _first_braking(prefix: str, halts: list[Halt], ledger: Ledger) -> None:
 
 def _final_braking(prefix: str, halts: list[Halt], ledger: Ledger) -> None:
     """A driver who never released the brake had drawn an onset that lay behind them already."""
-    finals = [(halt, halt.final) for halt in halts if halt.final]
+    usual = moments(ledger.model().distributions[f"{prefix}_first_end_kmh"])[0]
+    finals = [(h, _at(usual, h.final) if h.single else h.final) for h in halts if h.final]
     points = [Point(halt.source, final.speed, final.left) for halt, final in finals if halt.rolled]
     line = ledger.regression(f"{prefix}_final_onset_m", points)
     scatter = (
@@ -121,3 +123,9 @@ def _final_braking(prefix: str, halts: list[Halt], ledger: Ledger) -> None:
         for halt, final in finals
     )
     ledger.distribution(f"{prefix}_final_scatter_m", scatter)
+
+
+def _at(speed: float, moment: Moment) -> Moment:
+    """The point of the same steady braking to the stop at which it has another speed."""
+    share = speed / moment.speed
+    return Moment(speed, moment.left * share * share, moment.due * share)
