@@ -9,7 +9,8 @@ from driver_agent.settings import Settings
 
 _SERVICE_SHARE: Final = 0.55  # of the maximum deceleration
 _STRONGEST_START: Final = 1.5  # m/s2
-_TYPICAL_RESISTANCE: Final = (0.015, 0.0002, 0.00003)  # about a six-car double-decker's
+# About a six-car double-decker's. As a tuple of fixed length, mypyc would lose it.
+_TYPICAL_RESISTANCE: Final[tuple[float, ...]] = (0.015, 0.0002, 0.00003)
 
 
 class Stock:

@@ -3,32 +3,66 @@
 A command's module imports the scientific stack inside its function, so that `--help` is quick.
 """
 
-import importlib
-import importlib.util
 import sys
+from typing import Annotated
 
 import typer
 
 from driver_agent.errors import InputError
-from driver_lab.cli.terminal import printable_lines
-
-app = typer.Typer(
-    help="Human train drivers for railway simulators.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
+from driver_lab.cli import (
+    build_library,
+    calibrate,
+    compare,
+    demo,
+    fit,
+    import_line,
+    inspect,
+    observe,
+    serve,
+    simulate,
+    study,
+    survey,
+    sweep,
 )
+from driver_lab.cli.terminal import printable_lines, say
+
+_COMMANDS = {
+    "Start here": {"demo": demo, "study": study},
+    "Learn from logs": {"survey": survey, "fit": fit, "observe": observe, "calibrate": calibrate},
+    "Simulate and compare": {
+        "simulate": simulate,
+        "compare": compare,
+        "sweep": sweep,
+        "import": import_line,
+        "inspect": inspect,
+    },
+    "Embed in a simulator": {"serve": serve, "build-library": build_library},
+}
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for _panel, _modules in _COMMANDS.items():
+    for _name, _module in _modules.items():
+        app.command(_name, rich_help_panel=_panel)(_module.command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        from driver_agent import switchboard
+
+        build = "uncompiled" if switchboard.__file__.endswith(".py") else "compiled"
+        say(f"driver-agent {version('driver-agent')} ({build})")
+        raise typer.Exit
 
 
 @app.callback()
-def _group() -> None:
-    pass
-
-
-for _name in ["demo", "study", "survey", "fit", "observe", "simulate", "compare", "sweep", "calibrate", "import", "inspect", "serve", "build-library"]:
-    _module = f"{__name__}.{_name.replace('-', '_').replace('import', 'import_line')}"
-    if importlib.util.find_spec(_module):
-        app.command(_name)(importlib.import_module(_module).command)
+def _group(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Human train drivers for railway simulators."""
 
 
 def main() -> None:

@@ -1,0 +1,90 @@
+"""`simulate` beside SUMO, and how its time and memory grow with the work.
+
+    python benchmarks/speed.py
+
+Needs the extra `sumo`, and an idle machine with two cores for the wall times.
+"""
+
+import time
+import tracemalloc
+from collections.abc import Callable
+
+from hub_speed import BUILD, CORRIDOR, cpu_time
+from msgspec.structs import replace
+from sumo_speed import sumo_train_km_per_second
+
+from driver_lab import Scenario, load_scenario, simulate
+from driver_lab.batches import _layout
+from driver_lab.scenario import Call, Station
+from fitting.tables import to_csv
+
+ROUNDS = 5
+
+
+def best(work: Callable[[], object]) -> float:
+    return min(cpu_time(work) for _ in range(ROUNDS))
+
+
+def whole(scenario: Scenario, replications: int = 1) -> Callable[[], object]:
+    """From the scenario to the text of the table, with nothing kept from the time before."""
+
+    def work() -> None:
+        _layout.cache_clear()
+        to_csv(simulate(scenario, replications=replications).driving_times.round(3))
+
+    return work
+
+
+def with_trains(scenario: Scenario, count: int) -> Scenario:
+    return replace(scenario, trains=(replace(scenario.trains[0], count=count),))
+
+
+def lengthened(scenario: Scenario, times: int) -> Scenario:
+    line, train = scenario.line, scenario.trains[0]
+    onward = [
+        Station(name=f"{station.name}.{lap}", position_m=station.position_m + lap * line.length_m)
+        for lap in range(times)
+        for station in line.stations[1:]
+    ]
+    line = replace(line, length_m=times * line.length_m, stations=(line.stations[0], *onward))
+    calls = (train.calls[0], *(Call(station=station.name) for station in onward))
+    return replace(scenario, line=line, trains=(replace(train, calls=calls),))
+
+
+def wall_time(scenario: Scenario, replications: int, jobs: int) -> float:
+    start = time.perf_counter()
+    simulate(scenario, replications=replications, jobs=jobs)
+    return time.perf_counter() - start
+
+
+def megabytes_beyond_the_results(scenario: Scenario, replications: int) -> tuple[float, float]:
+    tracemalloc.start()
+    simulation = simulate(scenario, replications=replications)
+    kept, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    del simulation
+    return (peak - kept) / 1e6, kept / 1e6
+
+
+def main() -> None:
+    corridor = load_scenario(CORRIDOR)
+    train_km, usual = simulate(corridor).summary["train_km"], best(whole(corridor))
+    ours, theirs = train_km / usual, sumo_train_km_per_second(corridor)
+    print(f"corridor, driver agent, {BUILD}, best of {ROUNDS}, in train-km per second of CPU time")
+    print(f"simulate {ours:,.0f}, sumo {theirs:,.0f}: {ours / theirs:.1f}x")
+    for name, work in {
+        "trains": whole(with_trains(corridor, 2000)),
+        "line length": whole(lengthened(corridor, 10)),
+        "replications": whole(corridor, 10),
+    }.items():
+        print(f"ten times the {name}: {best(work) / usual:.1f}x the time")
+    wall_time(corridor, 2, jobs=2)  # starts the workers
+    one, two = (min(wall_time(corridor, 20, jobs) for _ in range(3)) for jobs in (1, 2))
+    print(f"20 replications: {one:.1f} s on one job, {two:.1f} s on two: {one / two:.2f}x")
+    for replications in (5, 50):
+        beyond, results = megabytes_beyond_the_results(corridor, replications)
+        print(f"{replications} replications: {results:.1f} MB of results, {beyond:.1f} MB beyond")
+
+
+if __name__ == "__main__":
+    main()
