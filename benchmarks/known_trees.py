@@ -173,7 +173,7 @@ def recover(folder: Path, driver: str, replications: int, interval: float = 1.0)
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replications", type=int, default=20)
+    parser.add_argument("--replications", type=int, default=10)
     replications = parser.parse_args().replications
     for driver in ("tielman", "agent"):
         with tempfile.TemporaryDirectory() as folder:

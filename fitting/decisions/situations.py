@@ -66,14 +66,14 @@ class Situations:
         acceleration = np.nan_to_num(np.append(0.0, self._log.column("acceleration_ms2")[:-1]))
         gain = 2.0 * acceleration * np.clip(distance, 0.0, self._log.sight_m)
         reached = np.sqrt(np.maximum(self.speed**2 + gain, 0.0))
-        return np.minimum(reached, np.maximum(self.speed, self._view.atb))
+        return np.asarray(np.minimum(reached, np.maximum(self.speed, self._view.atb)))
 
     def _sign_speeds(self) -> Floats:
         """The logs hold no signs, but one must have announced each fall of the line's ATB code."""
         view = self._view
-        speeds = view.line.copy()
+        speeds, fastest = view.line.copy(), self.speed.max()
         for row in rises(-view.line).nonzero()[0]:
-            code, before = view.line[row], min(view.line[row - 1], self.speed.max())
+            code, before = view.line[row], min(view.line[row - 1], fastest)
             reach = self._log.sight_m + (before**2 - code**2) / (2.0 * _SIGN_BRAKING)
             rows = slice(view.position.searchsorted(view.position[row] - reach), row)
             before_stop = self.stop_at[rows] > view.position[row]

@@ -2,8 +2,10 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from functools import lru_cache
 from itertools import chain
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -51,6 +53,9 @@ _COLOURS = re.compile("(green|groen)|(yellow|geel)|(?<![a-z])(red|rood)")
 
 Columns = dict[str, Any]
 
+# A slice of an element costs less than an iterator over it.
+_children: Callable[[Any], list[Element]] = itemgetter(slice(None))
+
 
 class Entries:
     """`of(kind)` gives an array per field. States also have `signals`: (aspect, number) pairs."""
@@ -78,7 +83,7 @@ class Entries:
         signals: list[tuple[float, float]] = []
         kinds = []
         for item in items:
-            for entry in item[:]:
+            for entry in _children(item):
                 kind = _KINDS.get(_key(entry.tag))
                 if kind is None:
                     self.unknown[local_name(entry)] += 1
@@ -97,7 +102,7 @@ class Entries:
         """Runs for every element of a log, so it tries the usual spelling of a name first."""
         places = _PLACES[kind]
         row, listed = [_ABSENT] * len(_FIELDS[kind]), []
-        for field in entry[:]:
+        for field in _children(entry):
             tag = field.tag
             if tag in places:
                 row[places[tag]] = field.text or _ABSENT
@@ -113,7 +118,7 @@ class Entries:
 
     def _signal(self, signal: Element) -> tuple[float, float]:
         state = number = None
-        for field in signal[:]:  # a slice costs less than an iterator
+        for field in _children(signal):
             tag = field.tag
             if tag == "SignalState" or (tag := _key(tag)) == "signalstate":
                 state = field.text

@@ -91,12 +91,8 @@ def _limits(log: MatricsLog) -> Floats:
 def _rows(log: MatricsLog, start: float, end: float) -> Ints:
     time = log.column("time_s")
     rows = np.arange(time.searchsorted(start), time.searchsorted(end, "right"))
-    marks = (
-        np.floor(time),
-        log.column("traction_lever").round(),
-        log.column("brake_lever").round(),
-    )
-    changes = np.diff([np.nan_to_num(mark[rows]) for mark in marks], prepend=-1.0).any(axis=0)
+    levers = (log.column(name)[rows].round() for name in ("traction_lever", "brake_lever"))
+    changes = np.diff(np.nan_to_num([np.floor(time[rows]), *levers]), prepend=-1.0).any(axis=0)
     return np.union1d(rows[changes], rows[-1:])
 
 
