@@ -1,7 +1,7 @@
 """`driver-agent observe`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -9,6 +9,9 @@ from driver_agent.errors import InputError
 from driver_lab.cli import log_options, options
 from driver_lab.cli.log_options import counted
 from driver_lab.cli.terminal import progress_bars, say, show_table, warn
+
+if TYPE_CHECKING:
+    from driver_lab.observing import Observation
 
 _ROWS = 20
 
@@ -41,6 +44,11 @@ def command(
         raise InputError(f"{out}: it is also an input, and would be overwritten")
     write_files({out: to_csv(seen.driving_times)})
     log_options.show_reading(seen.reading)
+    _show(seen)
+    say(f"Wrote {counted(len(seen.runs), 'driving time')} to {out}")
+
+
+def _show(seen: "Observation") -> None:
     used = {(run.log, run.ride) for run in seen.runs}
     if idle := [ride.name for ride in seen.reading.rides if (ride.log, ride.name) not in used]:
         names = ", ".join(idle[:5]) + ", ..." * (len(idle) > 5)
@@ -53,4 +61,3 @@ def command(
     show_table(("From", "To", "Runs", "Least (s)", "Median (s)", "Most (s)"), rows[:_ROWS], names=2)
     if len(rows) > _ROWS:
         say(f"... and {counted(len(rows) - _ROWS, 'more section')}")
-    say(f"Wrote {counted(len(seen.runs), 'driving time')} to {out}")

@@ -48,12 +48,17 @@ def restraints(envelope: Envelope, stops: Sequence[int]) -> list[Restraint]:
         where = cells[times]
         witnesses = np.median(envelope.witnesses[where])
         if witnesses and _is_held(speed, times, witnesses >= _MANY, approach[where].all()):
-            # Rides enter a restriction at its speed, and may roll on through it.
-            highest = envelope.speed_kmh[where]
-            high = np.argsort(highest)[len(highest) * 7 // 10]
-            exact = highest[high] - np.quantile(envelope.brisk_kmh[where], 0.3) <= _EXACT
-            found.append(Restraint(where[high], highest[high], exact))
+            found.append(_restraint(envelope, where))
     return found
+
+
+def _restraint(envelope: Envelope, cells: np.ndarray) -> Restraint:
+    """Rides enter a restriction at its speed and may roll on through it, so its level is high."""
+    highest, brisk = envelope.speed_kmh[cells], envelope.brisk_kmh[cells]
+    high = np.argsort(highest)[len(cells) * 7 // 10]
+    if highest[high] - np.quantile(brisk, 0.3) <= _EXACT:
+        return Restraint(cells[high], highest[high], exact=True)
+    return Restraint(cells[high], max(brisk[high], highest[high] - _EXACT))  # one may be speeding
 
 
 def crawls(envelope: Envelope, stops: Sequence[int]) -> Iterator[tuple[slice, float]]:
