@@ -37,7 +37,7 @@ def planned_time(departure: Any, arrival: Any) -> float:
 
 
 def runs_of(log: MatricsLog) -> list[Run]:
-    """With a fix each second and at each change of a lever. Times count from midnight.
+    """With a fix each second and at each change of a lever or the ATB. Times count from midnight.
 
     The logs hold no signs, so the limits are ATB codes. A run has none if it has a stretch where
     the code may stand for a far lower limit.
@@ -60,22 +60,26 @@ def runs_of(log: MatricsLog) -> list[Run]:
             gradients=_steps(distance, gradients[rows]),
             planned_s=planned if planned > 0.0 else None,
         )
-        runs.append(
-            Run(
-                ride=log.name,
-                log=str(log.path),
-                driver=log.driver,
-                origin=departure.station,
-                destination=arrival.station,
-                departure_s=log.started_s + departure.time_s,
-                arrival_s=log.started_s + arrival.time_s,
-                length_m=arrival.position_m - departure.position_m,
-                fixes=fixes,
-                unplanned_stops=_stops_on_the_way(fixes),
-                surroundings=surroundings,
-            )
-        )
+        runs.append(_run(log, departure, arrival, fixes, surroundings))
     return runs
+
+
+def _run(
+    log: MatricsLog, departure: Any, arrival: Any, fixes: pd.DataFrame, surroundings: Surroundings
+) -> Run:
+    return Run(
+        ride=log.name,
+        log=str(log.path),
+        driver=log.driver,
+        origin=departure.station,
+        destination=arrival.station,
+        departure_s=log.started_s + departure.time_s,
+        arrival_s=log.started_s + arrival.time_s,
+        length_m=arrival.position_m - departure.position_m,
+        fixes=fixes,
+        unplanned_stops=_stops_on_the_way(fixes),
+        surroundings=surroundings,
+    )
 
 
 def _limits(log: MatricsLog) -> Floats:
@@ -91,8 +95,8 @@ def _limits(log: MatricsLog) -> Floats:
 def _rows(log: MatricsLog, start: float, end: float) -> Ints:
     time = log.column("time_s")
     rows = np.arange(time.searchsorted(start), time.searchsorted(end, "right"))
-    levers = (log.column(name)[rows].round() for name in ("traction_lever", "brake_lever"))
-    changes = np.diff(np.nan_to_num([np.floor(time[rows]), *levers]), prepend=-1.0).any(axis=0)
+    marks = (log.column(n)[rows].round() for n in ("traction_lever", "brake_lever", "atb_ms"))
+    changes = np.diff(np.nan_to_num([np.floor(time[rows]), *marks]), prepend=-1.0).any(axis=0)
     return np.union1d(rows[changes], rows[-1:])
 
 
