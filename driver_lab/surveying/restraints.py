@@ -47,7 +47,12 @@ def restraints(envelope: Envelope, stops: Sequence[int]) -> list[Restraint]:
     for times in _level_stretches(speed, clear[cells]):
         where = cells[times]
         witnesses = np.median(envelope.witnesses[where])
-        if witnesses and _is_held(speed, times, witnesses >= _MANY, approach[where].all()):
+        shared = np.median(envelope.speed_kmh[where] - speed[times]) < _DIP
+        if (
+            witnesses
+            and shared
+            and _is_held(speed, times, witnesses >= _MANY, approach[where].all())
+        ):
             found.append(_restraint(envelope, where))
     return found
 
