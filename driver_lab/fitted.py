@@ -114,7 +114,7 @@ def _runs(gps: Reading, line: Scenario | None, given: object, cautions: list[str
     runs = runs_on(survey_rides(gps.rides) if line is None else [line], gps.rides)
     where = "" if line is None else f" of {given if isinstance(given, str | Path) else 'the line'}"
     if not runs:
-        raise InputError(f"{gps.rides[0].log}: no GPS ride stops at two stations{where}")
+        raise InputError(f"{gps.logs[0].path}: no GPS ride stops at two stations{where}")
     used = {(run.log, run.ride) for run in runs}
     if idle := [ride.name for ride in gps.rides if (ride.log, ride.name) not in used]:
         cautions.append(f"rides that do not stop at two stations{where}: {listed(idle)}")

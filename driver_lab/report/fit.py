@@ -126,7 +126,7 @@ def _formula(fitted: Distribution) -> str:
     value = f"{fitted.shift:.4g} {sign} {times}" if fitted.shift or fitted.scale < 0 else times
     low = "" if fitted.low is None else f", from {fitted.low:.3g}"
     high = "" if fitted.high is None else f"{' to' if low else ', up to'} {fitted.high:.3g}"
-    return f"{value} with x {fitted.family}{low}{high}"
+    return f"{value}{low}{high}; x is {fitted.family}"
 
 
 def _regression(name: str, fit: RegressionFit) -> Card:

@@ -41,7 +41,10 @@ def draw_histogram(name: str, fit: DistributionFit) -> Figure:
     axes.set(title=name, xlabel=fit.distribution.unit, ylabel="values")
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.set_ylim(0.0, 1.2 * min(max(top, before.max()), 2.0 * top))
-    axes.legend(loc="upper center", ncols=4, fontsize=7.5, columnspacing=1, handlelength=1.4)
+    cover = {"frameon": True, "framealpha": 1.0, "edgecolor": "none"}  # a tall prior passes behind
+    axes.legend(
+        loc="upper center", ncols=4, fontsize=7.5, columnspacing=1, handlelength=1.4, **cover
+    )
     return figure
 
 

@@ -8,9 +8,18 @@ import numpy as np
 
 from driver_agent.railway import ATP_TOLERANCE, atp_code, uzi_speed
 from driver_agent.situations import Cab, Choice
-from fitting.decisions.situations import HIGHER_SPEED, TARGET_SPEED, Situations
+from fitting.decisions.situations import HIGHER_SPEED, PLANNED_STOP, TARGET_SPEED, Situations
 from fitting.logs.matrics import MatricsLog
-from fitting.logs.matrics.log import ASPECTS, AT_REST, BRAKE, COAST, LEVERS, TRACTION, Ints
+from fitting.logs.matrics.log import (
+    ASPECTS,
+    AT_REST,
+    BRAKE,
+    COAST,
+    LEVERS,
+    TRACTION,
+    Ints,
+    last_where,
+)
 from fitting.logs.matrics.runs import legs, planned_time
 from fitting.logs.matrics.view import View, rises
 
@@ -34,6 +43,7 @@ class Ride:
         self.speed, self.action = self.situations.speed, log.codes("action")
         self.acceleration = log.column("acceleration_ms2")
         self.onsets: list[int] = np.diff(self.action, prepend=-1).nonzero()[0].tolist()
+        self._last_rise = last_where(self.situations.rise)
         sets_off = self.action[0] == TRACTION and self.speed[0] < AT_REST
         self._before_log = BRAKE if sets_off else COAST
         self._brakings = [0]  # begun since the last traction, as of each onset
@@ -72,6 +82,8 @@ class Ride:
         """To ease off on reaching the speed that one aimed for is no answer to what lies ahead."""
         situations = self.situations
         situation = int(situations.situation[row])
+        if situation == PLANNED_STOP and self._answers_rise(row):
+            return HIGHER_SPEED
         if situation == HIGHER_SPEED:
             ends = self.action[row - 1] == BRAKE or self.action[row] == COAST
         else:
@@ -79,6 +91,13 @@ class Ride:
             ends = ends and self.acceleration[row - 1] > STEADY
         at_target = abs(self.speed[row] - situations.target[row]) <= ATP_TOLERANCE
         return TARGET_SPEED if ends and at_target else situation
+
+    def _answers_rise(self, row: int) -> bool:
+        """A train that was held up before a station may still speed up once it is let go."""
+        if not self.situations.after_rise[row] or BRAKE in self.action[row - 1 : row + 1]:
+            return False
+        since = slice(self._last_rise[row], row)
+        return not ((self.action[since] == TRACTION) & (self.acceleration[since] > STEADY)).any()
 
     def end_of(self, row: int) -> int:
         """The row at which the action that holds at `row` ends, or else the last."""

@@ -115,7 +115,7 @@ def _first_braking(prefix: str, halts: list[Halt], ledger: Ledger) -> None:
 def _final_braking(prefix: str, halts: list[Halt], ledger: Ledger) -> None:
     """A driver who never released the brake had drawn an onset that lay behind them already."""
     usual = moments(ledger.model().distributions[f"{prefix}_first_end_kmh"])[0]
-    finals = [(h, _at(usual, h.final) if h.single else h.final) for h in halts if h.final]
+    finals = [(h, _slower(usual, h.final) if h.single else h.final) for h in halts if h.final]
     points = [Point(halt.source, final.speed, final.left) for halt, final in finals if halt.rolled]
     line = ledger.regression(f"{prefix}_final_onset_m", points)
     scatter = (
@@ -125,7 +125,7 @@ def _final_braking(prefix: str, halts: list[Halt], ledger: Ledger) -> None:
     ledger.distribution(f"{prefix}_final_scatter_m", scatter)
 
 
-def _at(speed: float, moment: Moment) -> Moment:
-    """The point of the same steady braking to the stop at which it has another speed."""
-    share = speed / moment.speed
-    return Moment(speed, moment.left * share * share, moment.due * share)
+def _slower(speed: float, moment: Moment) -> Moment:
+    """The first point from `moment` on at which a steady braking is down to `speed`."""
+    share = min(speed / moment.speed, 1.0)
+    return Moment(moment.speed * share, moment.left * share * share, moment.due * share)

@@ -125,6 +125,14 @@ def test_a_red_behind_the_platform_belongs_to_the_planned_stop(tmp_path):
     assert decision_tables(log)["red"].empty
 
 
+def test_speeding_up_after_an_improvement_is_no_decision_about_the_stop_nearby(tmp_path):
+    actions = {0: "hold", 21: "coast", 22: "traction", 32: "coast", 40: "brake"}
+    signals = {50: "yellow", 450: {0: "red", 20: "green"}}
+    log = read(tmp_path, drive(36, actions, 75, signals, {0: 140, 6: 40, 20: 140}, arrives=True))
+    assert rows(log, "higher_speed", "time_s", "choice") == [[21, "coast"], [22, "traction"]]
+    assert rows(log, "planned_stop", "time_s", "choice")[-2:] == [[32, "coast"], [40, "brake"]]
+
+
 def test_a_braking_from_line_speed_is_for_the_stop_though_it_begins_beyond_1000_m(tmp_path):
     log = read(tmp_path, drive(144, {0: "hold", 90: "brake"}, 175, arrives=True))
     assert rows(log, "planned_stop", "distance_m", "choice") == [[1600, "brake"]]
