@@ -26,7 +26,7 @@ HOT = [
     "driver_lab/hosts/builtin/*.py",
     *(f"driver_lab/hosts/{name}.py" for name in ("atp", "logbook", "marks")),
     *(f"driver_lab/hosts/sumo/{name}.py" for name in ("motion", "signals", "train")),
-    *(f"driver_lab/{name}.py" for name in ("profile", "signalling", "vehicle")),
+    *(f"driver_lab/layout/{name}.py" for name in ("profile", "signalling", "vehicle")),
 ]
 
 

@@ -87,7 +87,8 @@ def measure(folder: Path, options: argparse.Namespace) -> bool:
             bands[["speed_error_kmh", "outside_kmh"]].mean().to_numpy()
         )
     print(
-        f"\n{folder.name}: {len(rides)} journeys, {len(observed)} rides, {len(comparison.observed)} scored"
+        f"\n{folder.name}: {len(rides)} journeys, {len(observed)} rides, "
+        f"{len(comparison.observed)} scored"
     )
     print(table.round(2).to_string())
     observed["others_s"] = error_of_the_others_median(observed)
@@ -101,7 +102,8 @@ def verdicts(table: pd.DataFrame, rides: pd.DataFrame) -> bool:
     agent, flat_out = table.loc["agent"], table.loc["flat-out"]
     paired = rides[(rides["driver"] == "agent") & rides["others_s"].notna()]
     print(
-        f"on the {len(paired)} rides that share their section: agent {paired['miss'].mean():.1f} s, "
+        f"on the {len(paired)} rides that share their section: "
+        f"agent {paired['miss'].mean():.1f} s, "
         f"the median of the others {paired['others_s'].mean():.1f} s"
     )
     free = rides[rides["unplanned_stops"] == 0].groupby("driver")["miss"]

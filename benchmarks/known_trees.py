@@ -16,10 +16,9 @@ from msgspec.structs import replace
 from driver_agent.model import Distribution, Model, Node, Tree, load_model
 from driver_agent.situations import ATTRIBUTES, Lever, Situation
 from driver_agent.trees import Trees
-from driver_lab.layout import Layout
 from driver_lab.replicate import simulate
 from driver_lab.scenario import Scenario, scenario_from
-from driver_lab.synthetic.matrics import write_matrics
+from driver_lab.synthetic import matrics_log
 from fitting.decisions import decision_tables, join_tables
 from fitting.decisions.growing import levers
 from fitting.logs.matrics import read_matrics
@@ -118,10 +117,10 @@ def write_logs(
     rides = simulate(
         line, model=model, driver=driver, replications=replications, trajectories=replications
     )
-    layout, paths = Layout(line), []
+    paths = []
     for ride in rides.trajectories:
         paths.append(folder / f"{ride.train}-{ride.replication}.xml")
-        write_matrics(paths[-1], ride, layout, interval=interval)
+        paths[-1].write_text(matrics_log(ride, rides.scenario, interval=interval))
     return paths
 
 

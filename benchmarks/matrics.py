@@ -15,10 +15,9 @@ from pathlib import Path
 from known_trees import busy_line
 from lxml import etree
 
-from driver_lab.layout import Layout
 from driver_lab.replicate import simulate
 from driver_lab.scenario import Scenario, scenario_from
-from driver_lab.synthetic.matrics import write_matrics
+from driver_lab.synthetic import matrics_log
 from fitting.decisions import decision_tables, join_tables
 from fitting.logs.matrics import read_matrics
 
@@ -55,10 +54,10 @@ def megabytes(logs: list[Path]) -> float:
 
 
 def write(folder: Path, scenario: Scenario, seed: int = 0) -> list[Path]:
-    layout, logs = Layout(scenario), []
+    logs = []
     for ride in simulate(scenario, trajectories=1, seed=seed).trajectories:
         logs.append(folder / f"{scenario.line.length_m:.0f}-{seed}-{ride.train}.xml")
-        write_matrics(logs[-1], ride, layout, interval=INTERVAL)
+        logs[-1].write_text(matrics_log(ride, scenario, interval=INTERVAL))
     return logs
 
 

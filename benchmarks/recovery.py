@@ -18,10 +18,8 @@ from known_model import SECTIONS, known_line, known_model
 
 from driver_agent import Model, load_model
 from driver_lab.fitted import fit
-from driver_lab.layout import Layout
 from driver_lab.replicate import simulate
-from driver_lab.synthetic.gps import write_gps_csv, write_gpx
-from driver_lab.synthetic.matrics import write_matrics
+from driver_lab.synthetic import csv_log, gpx_log, matrics_log
 from fitting.distributions.curves import moments
 
 # Drawn on most runs, or on most runs of one style. Others are shown, but not held to the target.
@@ -63,13 +61,13 @@ def recover(folder: Path, sections: int, seed: int = 0, jobs: int = 1) -> Iterat
     rides = simulate(
         line, model=known, driver="tielman", replications=count, trajectories=count, seed=seed
     )
-    layout, gps, cab = Layout(line), [], []
+    gps, cab = [], []
     for number, ride in enumerate(rides.trajectories):
-        suffix, write = (".gpx", write_gpx) if number % 2 else (".csv", write_gps_csv)
+        suffix, write = (".gpx", gpx_log) if number % 2 else (".csv", csv_log)
         gps.append(folder / f"gps-{number}{suffix}")
         gps[-1].write_text(write(ride, seed=seed))
-        cab.append(folder / f"cab-{number}.xml.gz")
-        write_matrics(cab[-1], ride, layout)
+        cab.append(folder / f"cab-{number}.xml")
+        cab[-1].write_text(matrics_log(ride, line))
     yield from _compared("GPS", known, fit(gps, scenario=line, strict=True, jobs=jobs).model)
     yield from _compared("MATRICS", known, fit(cab, strict=True, jobs=jobs).model)
 

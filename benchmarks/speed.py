@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from sumo_speed import sumo_train_km_per_second
 
 from driver_lab import Scenario, load_scenario, simulate
-from driver_lab.batches import _layout
+from driver_lab.batches import decoded_layout
 from driver_lab.scenario import Call, Station
 from fitting.tables import to_csv
 
@@ -29,7 +29,7 @@ def whole(scenario: Scenario, replications: int = 1) -> Callable[[], object]:
     """From the scenario to the text of the table, with nothing kept from the time before."""
 
     def work() -> None:
-        _layout.cache_clear()
+        decoded_layout.cache_clear()
         to_csv(simulate(scenario, replications=replications).driving_times.round(3))
 
     return work

@@ -9,11 +9,11 @@ from random import Random
 
 import numpy as np
 
+from driver_lab.layout.vehicle import Vehicle
 from driver_lab.replicate import simulate
 from driver_lab.scenario import Scenario, scenario_from
 from driver_lab.surveying import survey_rides
-from driver_lab.synthetic.gps import write_gps_csv
-from driver_lab.vehicle import Vehicle
+from driver_lab.synthetic.gps import csv_log
 from fitting.logs.gps import read_rides
 from fitting.rides import Ride
 
@@ -58,7 +58,7 @@ def logged_rides(scenario: Scenario, count: int, driver: str = "agent") -> list[
     simulation = simulate(scenario, driver=driver, replications=count, trajectories=count)
     with tempfile.TemporaryDirectory() as folder:
         for number, trajectory in enumerate(simulation.trajectories):
-            Path(folder, f"{number:03}.csv").write_text(write_gps_csv(trajectory))
+            Path(folder, f"{number:03}.csv").write_text(csv_log(trajectory))
         return read_rides(folder).rides
 
 

@@ -8,6 +8,40 @@ from typing import Literal, final
 
 from msgspec import Struct
 
+__all__ = [
+    "Action",
+    "ActivityKind",
+    "Aspect",
+    "AtpImproved",
+    "DepartureAllowed",
+    "DesiredPositionReached",
+    "DesiredSpeedReached",
+    "Event",
+    "Message",
+    "PlaceTrainInModel",
+    "PlanActivity",
+    "RealisationTrainActivity",
+    "Reply",
+    "Route",
+    "ScenarioSettings",
+    "SignKind",
+    "Signal",
+    "SignalAspectImprovedOfNextSignal",
+    "SignalPassageFrontTrain",
+    "SpeedAdvice",
+    "SpeedSign",
+    "SpeedSignPassageFrontTrain",
+    "StopSignalDetermined",
+    "Switch",
+    "SwitchPassageFrontTrain",
+    "TimeTable",
+    "Train",
+    "TrainCameToRest",
+    "TrainKind",
+    "TrainRemoved",
+    "TrainState",
+]
+
 Aspect = Literal[
     "green",
     "flashing_green",

@@ -18,6 +18,7 @@ _HOMES = {
     "inspect": "inspection",
     "Observation": "observing",
     "observe": "observing",
+    "report": "report",
     "Simulation": "replicate",
     "cluster": "replicate",
     "simulate": "replicate",
@@ -33,6 +34,7 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from driver_lab import report
     from driver_lab.blocking import BlockingTimes, blocking_times
     from driver_lab.calibration.table import Calibration, calibrate
     from driver_lab.comparison import Comparison, compare
@@ -69,6 +71,7 @@ __all__ = [
     "inspect",
     "load_scenario",
     "observe",
+    "report",
     "scenario_from",
     "simulate",
     "study",

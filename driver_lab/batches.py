@@ -78,18 +78,18 @@ class Order:
             return builtin.run
         if self.host != "sumo":
             raise InputError(f"there is no host {self.host!r}; choose from builtin, sumo")
-        from driver_lab.hosts import sumo
+        from driver_lab.hosts.sumo import host
 
-        return sumo.run if self.step is None else partial(sumo.run, step=self.step)
+        return host.run if self.step is None else partial(host.run, step=self.step)
 
 
 def layout_of(scenario: Scenario) -> Layout:
     """Worked out once per process, however many batches it runs."""
-    return _layout(msgspec.json.encode(scenario))
+    return decoded_layout(msgspec.json.encode(scenario))
 
 
 @lru_cache(maxsize=4)
-def _layout(scenario: bytes) -> Layout:
+def decoded_layout(scenario: bytes) -> Layout:
     return Layout(msgspec.json.decode(scenario, type=Scenario))
 
 

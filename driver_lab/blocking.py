@@ -9,7 +9,7 @@ import pandas as pd
 from driver_agent.errors import InputError
 from driver_lab.batches import layout_of
 from driver_lab.replicate import Simulation
-from driver_lab.trajectories import Course, Floats
+from driver_lab.trajectories import Floats, Timeline
 
 PARTS = ("setup_s", "sight_s", "approach_s", "occupation_s", "clearing_s", "release_s")
 _PAIR = ["leader", "follower"]
@@ -44,7 +44,7 @@ def blocking_times(
     first = np.array([layout.signalling.first_warning(red) for red in range(len(signals))])
     warnings = np.where(first < 0, -np.inf, signals[first])
     kept = [each for each in simulation.trajectories if each.points]
-    passages = [_passages(Course(each), signals, warnings) for each in kept]
+    passages = [_passages(Timeline(each), signals, warnings) for each in kept]
     block, approach, entry, leaving, clear = np.concatenate(passages, axis=1)
     block, counts = block.astype(int), [each.shape[1] for each in passages]
     ends = np.append(signals[1:], max(simulation.scenario.line.length_m, signals[-1]))
@@ -66,20 +66,22 @@ def blocking_times(
     return BlockingTimes(blocks, headways, _pairs(headways))
 
 
-def _passages(course: Course, signals: Floats, warnings: Floats) -> Floats:
+def _passages(timeline: Timeline, signals: Floats, warnings: Floats) -> Floats:
     """Rows: the block, and when the approach begins, the head enters and leaves, the tail leaves.
 
     Block k lies between signal k and the next. A train that appears or is taken off inside a block
     holds it from, or until, that moment.
     """
-    length, ends = course.trajectory.length, np.append(signals[1:], np.inf)
-    used = np.flatnonzero((signals < course.positions[-1]) & (ends >= course.positions[0] - length))
-    entry = course.passing_time(signals[used])
+    length, ends = timeline.trajectory.length, np.append(signals[1:], np.inf)
+    used = np.flatnonzero(
+        (signals < timeline.positions[-1]) & (ends >= timeline.positions[0] - length)
+    )
+    entry = timeline.passing_time(signals[used])
     # A train that stops in the approach needs the block no sooner than it leaves.
-    departures = np.append(-np.inf, course.departures())
+    departures = np.append(-np.inf, timeline.departures())
     departed = departures[np.searchsorted(departures, entry, side="right") - 1]
-    approach = np.maximum(course.passing_time(warnings[used]), departed)
-    leaving, clear = (course.passing_time(ends[used] + beyond) for beyond in (0.0, length))
+    approach = np.maximum(timeline.passing_time(warnings[used]), departed)
+    leaving, clear = (timeline.passing_time(ends[used] + beyond) for beyond in (0.0, length))
     return np.array([used, approach, entry, leaving, clear])
 
 

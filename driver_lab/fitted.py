@@ -9,10 +9,11 @@ from msgspec.structs import replace
 
 from driver_agent import InputError, Model
 from driver_agent.situations import Situation
-from driver_lab.comparison.wording import listed
+from driver_lab.calibration.runs import tuned_to_runs
 from driver_lab.replicate import open_sound
 from driver_lab.scenario import Scenario
 from driver_lab.surveying import runs_on, survey_rides
+from driver_lab.wording import listed
 from fitting.decisions import join_tables
 from fitting.distributions import Method
 from fitting.fit import Fit, Measured, fit_measured, measure
@@ -51,6 +52,7 @@ def fit(
     trees: Choose = "auto",
     exclude: str | Path | None = None,
     name: str = "fitted",
+    credit: str = "",
     options: GpsOptions | None = None,
     strict: bool = False,
     jobs: int = 1,
@@ -65,11 +67,12 @@ def fit(
     files, excluded, cautions = _select(find_logs(logs), exclude)
     cab_logs = [path for path in files if is_matrics(path)]
     cab = reduce_logs(cab_logs, strict=strict, jobs=jobs, progress=progress)
-    gps, runs = Reading([], [], []), list[Run]()
+    gps, lines, runs = Reading([], [], []), list[Scenario](), list[Run]()
     try:
         if len(cab_logs) < len(files):
             gps = read_rides(files, options=options, strict=strict, jobs=jobs, progress=progress)
-            runs = _runs(gps, line, scenario, cautions)
+            lines = survey_rides(gps.rides) if line is None else [line]
+            runs = _runs(gps, lines, scenario, cautions)
     except InputError as error:
         if strict or not cab.logs:
             raise
@@ -82,8 +85,11 @@ def fit(
     evidence = fit_measured(measured, cab.reactions, method=method, name=name)
     grown = fit_trees(join_tables(cab.tables), choose=trees)
     chosen = {situation: each.tree for situation, each in grown.items()}
+    model = replace(
+        evidence.model, trees=chosen, credit=f"{credit} {evidence.model.credit}".strip()
+    )
     return Fitted(
-        model=replace(evidence.model, trees=chosen),
+        model=tuned_to_runs(model, runs, lines) if runs else model,
         evidence=evidence,
         trees=grown,
         method=method,
@@ -110,9 +116,9 @@ def _select(
     return list(selection.kept), list(selection.excluded), cautions
 
 
-def _runs(gps: Reading, line: Scenario | None, given: object, cautions: list[str]) -> list[Run]:
-    runs = runs_on(survey_rides(gps.rides) if line is None else [line], gps.rides)
-    where = "" if line is None else f" of {given if isinstance(given, str | Path) else 'the line'}"
+def _runs(gps: Reading, lines: list[Scenario], given: object, cautions: list[str]) -> list[Run]:
+    runs = runs_on(lines, gps.rides)
+    where = "" if given is None else f" of {given if isinstance(given, str | Path) else 'the line'}"
     if not runs:
         raise InputError(f"{gps.logs[0].path}: no GPS ride stops at two stations{where}")
     used = {(run.log, run.ride) for run in runs}

@@ -171,7 +171,7 @@ def cluster(address: str | None) -> Iterator[None]:
     except ImportError as error:
         raise InputError("a scheduler needs Dask: install driver-agent's extra `dask`") from error
     try:
-        client = Client(address, timeout=10)
+        client = Client(address, timeout=10)  # type: ignore[no-untyped-call, unused-ignore]
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from error
     with client, joblib.parallel_config(backend="dask"):

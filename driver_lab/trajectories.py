@@ -20,7 +20,7 @@ class Leg(NamedTuple):
     end: float
 
 
-class Course:
+class Timeline:
     """Exact between two points, where the acceleration is constant."""
 
     def __init__(self, trajectory: Trajectory) -> None:

@@ -4,10 +4,20 @@ from typing import TYPE_CHECKING
 
 from fitting.lazy import on_first_use
 
+_HOMES = {
+    "C45Classifier": "c45",
+    "GpsOptions": "logs.gps",
+    "decision_tables": "decisions",
+    "read_matrics": "logs.matrics",
+    "read_rides": "logs.gps",
+}
+
 if TYPE_CHECKING:
     from fitting.c45 import C45Classifier
-    from fitting.logs.gps import GpsOptions
+    from fitting.decisions import decision_tables
+    from fitting.logs.gps import GpsOptions, read_rides
+    from fitting.logs.matrics import read_matrics
 else:
-    __getattr__ = on_first_use(__name__, {"C45Classifier": "c45", "GpsOptions": "logs.gps"})
+    __getattr__ = on_first_use(__name__, _HOMES)
 
-__all__ = ["C45Classifier", "GpsOptions"]
+__all__ = ["C45Classifier", "GpsOptions", "decision_tables", "read_matrics", "read_rides"]

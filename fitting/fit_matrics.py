@@ -46,13 +46,13 @@ def reduce_logs(
     known: dict[bytes, Path] = {}
     if not paths:
         return reading
-    for result in each(_reduce, paths, label="Reading MATRICS logs", jobs=jobs, progress=progress):
+    results = each(_reduce, paths, label="Reading MATRICS logs", jobs=jobs, progress=progress)
+    for result, path in zip(results, paths, strict=True):
         if isinstance(result, InputError):
             if strict:
                 raise result
             reading.skipped.append(str(result))
             continue
-        path = result.account.path
         if (twin := known.setdefault(result.fingerprint, path)) != path:
             # A copy would count twice, and let a tree be scored on a ride that it has seen.
             reading.skipped.append(f"{path}: it holds the same ride as {twin}")

@@ -6,12 +6,10 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from driver_lab.layout import Layout
 from driver_lab.output import write_files
 from driver_lab.replicate import simulate
 from driver_lab.scenario import Hold, load_scenario
-from driver_lab.synthetic.gps import write_gps_csv, write_gpx
-from driver_lab.synthetic.matrics import matrics_xml
+from driver_lab.synthetic import csv_log, gpx_log, matrics_log
 
 HERE = Path(__file__).parent
 GPS_RIDES = 12
@@ -24,11 +22,11 @@ def gps_logs() -> dict[str, str | bytes]:
     for number, ride in enumerate(rides.trajectories, 1):
         name = f"gps/synthetic-{number:02}"
         if number == 1:
-            logs[f"{name}.gpx"] = write_gpx(ride)
+            logs[f"{name}.gpx"] = gpx_log(ride)
         elif number <= 6:
-            logs[f"{name}.csv"] = write_gps_csv(ride)
+            logs[f"{name}.csv"] = csv_log(ride)
         else:
-            logs[f"{name}.gpx.gz"] = gzip.compress(write_gpx(ride).encode(), mtime=0)
+            logs[f"{name}.gpx.gz"] = gzip.compress(gpx_log(ride).encode(), mtime=0)
     return logs
 
 
@@ -40,7 +38,7 @@ def matrics_logs() -> dict[str, str | bytes]:
     rides = simulate(
         line, driver="tielman", replications=MATRICS_RIDES, trajectories=MATRICS_RIDES, seed=2
     )
-    texts = (matrics_xml(ride, Layout(line)) for ride in rides.trajectories)
+    texts = (matrics_log(ride, line) for ride in rides.trajectories)
     return {
         f"matrics/synthetic-cab-{number}.xml.gz": gzip.compress(text.encode(), mtime=0)
         for number, text in enumerate(texts, 1)

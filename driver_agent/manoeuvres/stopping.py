@@ -189,9 +189,10 @@ class PlatformStop(Stopping):
 
     def __init__(self, mind: Mind) -> None:
         super().__init__(mind, "planned_stop", "stop")
-        self._due = mind.anticipated("stop_onset_due_s") if mind.foresight else math.nan
+        self._due = math.nan
         self._notice = CHANGEOVER
         if mind.foresight:
+            self._due = mind.anticipated("stop_onset_due_s") * mind.constant("stop_onset_factor")
             self._notice += mind.anticipated("coast_ahead_s")
         self._scout = math.inf
 

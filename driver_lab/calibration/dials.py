@@ -14,6 +14,7 @@ _FASTEST = 1.035  # of the limit; the ATP allows little more
 _SLOWEST = 0.3
 _WIDEST = 2.0  # the sd of the logarithm of a shortfall
 
+CALIBRATED = "calibrated against driving times"
 Turns = Mapping[str, float]
 
 
@@ -37,9 +38,11 @@ def _traction(law: Distribution, turns: Turns) -> Distribution:
     return _shortfall(law, 1.05, _SLOWEST, 0.5 * turns["traction"], 0.0)
 
 
-def _stretched(law: Distribution, about: float, factor: float, by: float = 0.0) -> Distribution:
+def _aim(law: Distribution, turns: Turns) -> Distribution:
+    mean, factor = moments(law)[0], math.exp(0.5 * turns["aim spread"])
+
     def moved(value: float) -> float:
-        return rounded(about + (value - about) * factor + by)
+        return rounded(mean + (value - mean) * factor + 20 * turns["aim"])
 
     low, high = (None if end is None else moved(end) for end in (law.low, law.high))
     return replace(
@@ -47,18 +50,9 @@ def _stretched(law: Distribution, about: float, factor: float, by: float = 0.0) 
     )
 
 
-def _onset(law: Distribution, turns: Turns) -> Distribution:
-    return _stretched(law, 0.0, math.exp(0.3 * turns["braking"]))
-
-
-def _aim(law: Distribution, turns: Turns) -> Distribution:
-    return _stretched(law, moments(law)[0], math.exp(0.5 * turns["aim spread"]), 20 * turns["aim"])
-
-
 _PARAMETERS: dict[str, tuple[Callable[[Distribution, Turns], Distribution], tuple[str, ...]]] = {
     "pace_share": (_pace, ("pace", "pace spread")),
     "traction_share": (_traction, ("traction",)),
-    "stop_onset_due_s": (_onset, ("braking",)),
     "arrival_aim_s": (_aim, ("aim", "aim spread")),
 }
 
@@ -66,17 +60,26 @@ _PARAMETERS: dict[str, tuple[Callable[[Distribution, Turns], Distribution], tupl
 def dials(timetabled: bool) -> list[str]:
     """A driver aims for an arrival only where one is planned."""
     names = [name for name in _PARAMETERS if timetabled or name != "arrival_aim_s"]
-    return [dial for name in names for dial in _PARAMETERS[name][1]]
+    return ["braking", *(dial for name in names for dial in _PARAMETERS[name][1])]
 
 
 def turned(model: Model, turns: Turns, rides: int) -> Model:
+    """Only parameters of `agent` move, so those that it shares with `tielman` stay as measured."""
     distributions = dict(model.distributions)
     for name, (turn, own) in _PARAMETERS.items():
         if own[0] in turns:
             law = distributions[name]
-            note = "agent only. " * law.note.startswith("agent only")
-            note += f"The {law.origin} distribution, calibrated against driving times."
+            note = f"agent only. The {law.origin} distribution, {CALIBRATED}."
             distributions[name] = replace(
                 turn(law, turns), origin="fitted", n=rides, ks=None, note=note
             )
-    return replace(model, distributions=distributions)
+    before = model.constants["stop_onset_factor"]
+    factor = replace(
+        before,
+        value=rounded(before.value * math.exp(0.3 * turns["braking"])),
+        origin="fitted",
+        n=rides,
+        note=f"agent only. Multiplies stop_onset_due_s; {CALIBRATED}.",
+    )
+    constants = model.constants | {"stop_onset_factor": factor}
+    return replace(model, distributions=distributions, constants=constants)

@@ -6,42 +6,52 @@ from msgspec.structs import replace
 
 from driver_agent import Model
 from driver_lab.calibration.tuning import tune
-from driver_lab.comparison.matching import Section
 from driver_lab.observing import driving_times
-from driver_lab.scenario import Call, Scenario
+from driver_lab.scenario import Call, Scenario, Service
 from fitting.phases.label import AT_REST
 from fitting.rides import Run
 
 
-def trains_over(sections: Iterable[Section], lines: Sequence[Scenario]) -> list[Scenario]:
-    """Surveyed lines with a train per section, on the first line that holds it, if any does.
+def trains_over(runs: Iterable[Run], lines: Sequence[Scenario]) -> list[Scenario]:
+    """The lines with a train per section, on the first line that holds it, if any does.
 
-    Such lines have no signals, so the trains are never in one another's way.
+    They lose their signals, so that the trains are never in one another's way.
     """
-    left = list(dict.fromkeys(sections))
+    left = {(run.origin, run.destination): run for run in runs}
     scenarios = []
-    for line in lines:
-        order = {station.name: index for index, station in enumerate(line.line.stations)}
+    for each in lines:
+        order = {station.name: index for index, station in enumerate(each.line.stations)}
         held = [(a, b) for a, b in left if a in order and order[a] < order.get(b, -1)]
-        left = [section for section in left if section not in held]
-        trains = tuple(
-            replace(
-                line.trains[0],
-                name=f"{origin} to {destination}",
-                calls=(Call(station=origin, departure="08:00"), Call(station=destination)),
-            )
-            for origin, destination in held
-        )
+        trains = tuple(_train(left.pop(section), each.trains) for section in held)
+        line = replace(each.line, block_length_m=None, signals_m=(), restricted_signals=())
         if trains:
-            scenarios.append(replace(line, trains=trains))
+            scenarios.append(replace(each, line=line, trains=trains, holds=()))
     return scenarios
 
 
-def tuned_to_runs(model: Model, runs: Sequence[Run], lines: Sequence[Scenario], seed: int) -> Model:
+def _train(run: Run, services: Sequence[Service]) -> Service:
+    ends = {run.origin, run.destination}
+    like = max(services, key=lambda each: len(ends & {call.station for call in each.calls}))
+    planned = run.surroundings and run.surroundings.planned_s
+    arrival = _clock(round(planned)) if planned else None
+    return Service(
+        name=f"{run.origin} to {run.destination}",
+        stock=like.stock,
+        kind=like.kind,
+        calls=(
+            Call(station=run.origin, departure="00:00"),
+            Call(station=run.destination, arrival=arrival),
+        ),
+    )
+
+
+def _clock(seconds: int) -> str:
+    return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
+def tuned_to_runs(
+    model: Model, runs: Sequence[Run], lines: Sequence[Scenario], seed: int = 0
+) -> Model:
     """The estimators measure each habit by itself. This sees to it that they add up in time."""
-    scenarios = trains_over(sections_of(runs), lines)
+    scenarios = trains_over(runs, lines)
     return tune(model, scenarios, driving_times(runs), seed=seed, rest_speed=AT_REST)
-
-
-def sections_of(runs: Iterable[Run]) -> list[Section]:
-    return [(run.origin, run.destination) for run in runs]

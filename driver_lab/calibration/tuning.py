@@ -72,14 +72,14 @@ def _trial(
 ) -> pd.DataFrame:
     sections = sum(len(train.calls) - 1 for scenario in scenarios for train in scenario.trains)
     replications = replications_for(scenarios, float(np.clip(_RIDES / sections, *_REPLICATIONS)))
-    options = {"replications": replications, "seed": seed}
-    runs = (simulate(each, model=model, rest_speed=rest_speed, **options) for each in scenarios)
-    return pd.concat([run.driving_times for run in runs], ignore_index=True)
+    drive = partial(simulate, model=model, replications=replications, seed=seed)
+    tables = [drive(each, rest_speed=rest_speed).driving_times for each in scenarios]
+    return pd.concat(tables, ignore_index=True)
 
 
 def replications_for(scenarios: Sequence[Scenario], rides_per_section: float) -> int:
     trains = np.median([train.count for scenario in scenarios for train in scenario.trains])
-    return math.ceil(rides_per_section / trains)
+    return math.ceil(rides_per_section / float(trains))
 
 
 class _Target:

@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from driver_lab.cli import options
 from driver_lab.cli.terminal import progress_bars, say, show_table, warn
+from driver_lab.wording import counted
 
 
 def command(
@@ -26,7 +27,7 @@ def command(
     from driver_lab.calibration.table import calibrate
     from driver_lab.comparison import wording
     from driver_lab.output import check_writable, write_files
-    from fitting.distributions.curves import moments
+    from driver_lab.report.fit_summary import brief, parameters
 
     check_writable(out)
     base = load_model(model)
@@ -34,15 +35,9 @@ def command(
         done = calibrate(observed, scenario, model=base, seed=seed, jobs=jobs, progress=progress)
     write_files({out: done.model.to_json()})
     for cause, count in done.left_out.items():
-        warn(f"left out {wording.counted(count, 'ride')}: {cause}")
-    pairs = (
-        (name, base.distributions[name], law) for name, law in done.model.distributions.items()
-    )
-    rows = [
-        (name, *("{:.3g} ± {:.2g}".format(*moments(law)) for law in (before, after)))
-        for name, before, after in pairs
-        if before != after
-    ]
+        warn(f"left out {counted(count, 'ride')}: {cause}")
+    before, after = parameters(base), parameters(done.model)
+    rows = [(n, brief(before[n]), brief(after[n])) for n in after if before[n] != after[n]]
     show_table(("Parameter", "Before", "Calibrated"), rows)
     say("\nOn sections that were held out of the tuning, in seconds:")
     show_table(*wording.score_table(done.held_out))

@@ -40,6 +40,9 @@ def command(
     exclude: Annotated[
         Path | None, Option(metavar="FILE", help="A list of logs to leave out, one a line.")
     ] = None,
+    credit: Annotated[
+        str, Option(metavar="TEXT", help="Whose logs these are; the model keeps it.")
+    ] = "",
     report: Annotated[
         Path | None, Option(metavar="FILE", help="Also draw the fit, as an HTML page.")
     ] = None,
@@ -71,6 +74,7 @@ def command(
             trees=trees.value,
             exclude=exclude,
             name=log_stem(out),
+            credit=credit,
             options=log_options.gps_options(columns, cleaning, time_zone),
             strict=strict,
             jobs=jobs,

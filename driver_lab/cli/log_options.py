@@ -7,6 +7,7 @@ from typer import Option
 
 from driver_agent.errors import InputError
 from driver_lab.cli.terminal import say, warn
+from driver_lab.wording import counted
 
 if TYPE_CHECKING:
     from fitting.logs.gps import GpsOptions, Reading
@@ -49,10 +50,6 @@ def _pairs(option: str, texts: list[str] | None) -> dict[str, str]:
             raise InputError(f"{option} {text!r}: write it as two parts joined by =")
         pairs[name.strip().lower()] = value.strip()
     return pairs
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def show_reading(reading: "Reading") -> None:

@@ -7,8 +7,8 @@ from typer import Option
 
 from driver_agent.errors import InputError
 from driver_lab.cli import log_options, options
-from driver_lab.cli.log_options import counted
 from driver_lab.cli.terminal import progress_bars, say, show_table, warn
+from driver_lab.wording import counted
 
 if TYPE_CHECKING:
     from driver_lab.observing import Observation

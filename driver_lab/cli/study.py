@@ -8,6 +8,7 @@ from typer import Option
 from driver_lab.cli import log_options, options
 from driver_lab.cli.compare import show_comparison
 from driver_lab.cli.terminal import progress_bars, say
+from driver_lab.wording import counted
 
 if TYPE_CHECKING:
     from driver_lab.studying import Study
@@ -75,6 +76,6 @@ def publish(done: "Study", out: Path, cautions: tuple[str, ...] = ()) -> None:
     files |= {out / "scenarios" / n: text for n, text in scenario_files(done.scenarios).items()}
     write_files(files)
     log_options.show_reading(done.reading)
-    say(f"Found {log_options.counted(len(done.observed), 'held-out ride')} between stations.\n")
+    say(f"Found {counted(len(done.observed), 'held-out ride')} between stations.\n")
     show_comparison(done.comparison)
     say(f"Wrote {out}; open {out / 'report.html'}")

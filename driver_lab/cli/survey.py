@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from driver_lab.cli import log_options, options
 from driver_lab.cli.terminal import progress_bars, say, show_table
+from driver_lab.wording import counted
 
 if TYPE_CHECKING:
     from driver_lab.scenario import Scenario
@@ -31,7 +32,7 @@ def command(
     write_files({out / name: text for name, text in scenario_files(found.scenarios).items()})
     log_options.show_reading(found.reading)
     show_table(_HEADER, map(_row, found.scenarios))
-    say(f"Wrote {log_options.counted(len(found.scenarios), 'scenario')} to {out}")
+    say(f"Wrote {counted(len(found.scenarios), 'scenario')} to {out}")
 
 
 def _row(scenario: "Scenario") -> tuple[object, ...]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import msgspec
 
 from driver_agent.errors import InputError
-from driver_lab.comparison.wording import listed
+from driver_lab.wording import listed
 
 
 class _Summary(msgspec.Struct):

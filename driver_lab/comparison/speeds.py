@@ -10,7 +10,7 @@ from driver_agent.railway import KMH
 from driver_lab.comparison.matching import Section
 from driver_lab.comparison.samples import PERCENTILES, Floats
 from driver_lab.replicate import Simulation
-from driver_lab.trajectories import Course, Leg
+from driver_lab.trajectories import Leg, Timeline
 from fitting.rides import Run
 
 _MIDDLES = (np.arange(200) + 0.5) / 200
@@ -22,13 +22,13 @@ class SpeedBand:
     """The simulated rides of one section. `simulation` is the first that drove it."""
 
     simulation: Simulation
-    rides: list[tuple[Course, Leg]] = field(default_factory=list)
+    rides: list[tuple[Timeline, Leg]] = field(default_factory=list)
 
     def at(self, shares: Floats) -> Floats:
         """The 5th, 50th and 95th percentile of the speed in km/h, at shares of the distance."""
         speeds = [
-            course.speed_at(leg.start + shares * (leg.end - leg.start))
-            for course, leg in self.rides
+            timeline.speed_at(leg.start + shares * (leg.end - leg.start))
+            for timeline, leg in self.rides
         ]
         return np.asarray(np.quantile(speeds, list(PERCENTILES.values()), axis=0) / KMH)
 
@@ -36,10 +36,10 @@ class SpeedBand:
 def speed_bands(simulations: Iterable[Simulation]) -> dict[Section, SpeedBand]:
     bands: dict[Section, SpeedBand] = {}
     for simulation in simulations:
-        for course in (Course(each) for each in simulation.trajectories if each.points):
-            for leg in course.legs():
+        for timeline in (Timeline(each) for each in simulation.trajectories if each.points):
+            for leg in timeline.legs():
                 band = bands.setdefault((leg.origin, leg.destination), SpeedBand(simulation))
-                band.rides.append((course, leg))
+                band.rides.append((timeline, leg))
     return bands
 
 

@@ -6,25 +6,9 @@ from driver_lab.comparison.bootstrap import LEAST_JOURNEYS
 from driver_lab.comparison.matching import Section, section_name
 from driver_lab.comparison.result import ENOUGH_RIDES, Comparison
 from driver_lab.comparison.section import LANDMARKS
-
-Table = tuple[Sequence[str], list[Sequence[str]]]
-"""A header and rows."""
+from driver_lab.wording import Table, counted, listed, seconds
 
 _NAMED = 3  # sections that a sentence names
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def listed(names: Sequence[str], most: int = 6, last: str = "and") -> str:
-    if len(names) > most + 1:
-        names = [*names[:most], f"{len(names) - most:,} more"]
-    return f"{', '.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else "".join(names)
-
-
-def seconds(value: float) -> str:
-    return f"{value:,.{0 if abs(value) >= 9.95 else 1}f} s"
 
 
 def closest(comparison: Comparison) -> str:

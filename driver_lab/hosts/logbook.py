@@ -4,7 +4,7 @@ import math
 from typing import Final
 
 from driver_lab.hosts.outcome import Phase, Ride
-from driver_lab.timetable import PlannedCall
+from driver_lab.layout.timetable import PlannedCall
 
 TRACTION: Final = 0
 CRUISING: Final = 1

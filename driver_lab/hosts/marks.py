@@ -4,7 +4,7 @@ import math
 from typing import Final
 
 from driver_lab.layout import Layout
-from driver_lab.timetable import PlannedTrain
+from driver_lab.layout.timetable import PlannedTrain
 
 # In the order in which they are handled at one position.
 GRADIENT: Final = 0

@@ -8,8 +8,8 @@ from driver_agent.errors import InputError
 from driver_lab.inspection.findings import Inspection, Table, figure
 from driver_lab.inspection.stock import sources_of
 from driver_lab.layout import Layout
+from driver_lab.layout.timetable import PlannedCall, PlannedTrain
 from driver_lab.scenario import Line, Scenario
-from driver_lab.timetable import PlannedCall, PlannedTrain
 
 
 class _Run(NamedTuple):

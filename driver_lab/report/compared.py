@@ -7,12 +7,12 @@ from typing import Any
 from driver_lab.comparison import Comparison, wording
 from driver_lab.comparison.matching import SECTION, Section, section_name, sections_of
 from driver_lab.comparison.section import LANDMARKS
-from driver_lab.comparison.wording import Table, counted
 from driver_lab.realised.observed import FRAME_NAME
 from driver_lab.replicate import Simulation
 from driver_lab.report import gallery
 from driver_lab.report.page import bracketed, number, percent, render
 from driver_lab.report.style import colours
+from driver_lab.wording import Table, counted
 from fitting.parallel import Progress
 from fitting.rides import Run
 

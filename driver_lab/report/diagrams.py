@@ -27,7 +27,7 @@ from driver_lab.report.style import (
     plot_style,
     text_width,
 )
-from driver_lab.trajectories import Course, Floats
+from driver_lab.trajectories import Floats, Timeline
 
 _MOST_TRAINS = 8
 _MOST_NAMES = 100  # of stations
@@ -57,9 +57,9 @@ def draw_time_distance(
     places = {station.name: station.position_m for station in simulation.scenario.line.stations}
     planned = []
     for train, colour in colours(trains).items():
-        courses = _courses(simulation, train)
-        _path(axes, courses, colour, train, band=True)
-        activities = courses[0].trajectory.activities
+        timelines = _timelines(simulation, train)
+        _path(axes, timelines, colour, train, band=True)
+        activities = timelines[0].trajectory.activities
         planned += [
             (at.planned_time, places[at.station])
             for at in activities
@@ -78,7 +78,7 @@ def draw_stairway(
     """Dark from the median start to the median end; pale from the earliest 5% to the latest 5%."""
     figure, axes = _frame(simulation, width, 4.6)
     for train, colour in colours(trains).items():
-        _path(axes, _courses(simulation, train), colour, train, band=False)
+        _path(axes, _timelines(simulation, train), colour, train, band=False)
         own = blocks[blocks["train"] == train].groupby(["from_m", "to_m"])
         for tail, alpha in ((PERCENTILES["p5"], 0.2), (0.5, 0.4)):
             starts, ends = own["start_s"].quantile(tail), own["end_s"].quantile(1 - tail)
@@ -91,17 +91,22 @@ def draw_stairway(
     return _finish(figure, axes)
 
 
-def _courses(simulation: Simulation, train: str) -> list[Course]:
-    courses = [Course(at) for at in simulation.trajectories if at.train == train and at.points]
-    if not courses:
+def _timelines(simulation: Simulation, train: str) -> list[Timeline]:
+    timelines = [Timeline(at) for at in simulation.trajectories if at.train == train and at.points]
+    if not timelines:
         raise InputError(f"no trajectory of a train {train!r} was kept")
-    return courses
+    return timelines
 
 
-def _path(axes: Axes, courses: Sequence[Course], colour: str, train: str, *, band: bool) -> None:
-    first, last = min(each.times[0] for each in courses), max(each.times[-1] for each in courses)
-    times = np.linspace(first, last, min(200 + 10 * len(courses[0].trajectory.activities), 800))
-    positions = [course.position_at(times) for course in courses]
+def _path(
+    axes: Axes, timelines: Sequence[Timeline], colour: str, train: str, *, band: bool
+) -> None:
+    first, last = (
+        min(each.times[0] for each in timelines),
+        max(each.times[-1] for each in timelines),
+    )
+    times = np.linspace(first, last, min(200 + 10 * len(timelines[0].trajectory.activities), 800))
+    positions = [timeline.position_at(times) for timeline in timelines]
     behind, middle, ahead = np.quantile(positions, list(PERCENTILES.values()), axis=0)
     if band:
         axes.fill_between(times, behind, ahead, color=colour, alpha=0.3, linewidth=0)

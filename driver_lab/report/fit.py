@@ -7,12 +7,12 @@ from typing import NamedTuple, TypeVar
 from markupsafe import Markup
 
 from driver_agent.model import Distribution
-from driver_lab.comparison.wording import counted
 from driver_lab.fitted import Fitted
 from driver_lab.report import fit_summary
 from driver_lab.report.fit_plots import draw_histogram, draw_regression
 from driver_lab.report.page import embed, number, percent, render
-from driver_lab.report.trees import draw_tree, rules
+from driver_lab.report.trees import plot_tree, rules
+from driver_lab.wording import counted
 from fitting.confidence import Interval
 from fitting.distributions import DistributionFit, Method, curves
 from fitting.regressions import RegressionFit
@@ -58,7 +58,7 @@ def fit_report(fitted: Fitted) -> str:
         ],
         constants=list(_constants(fitted)),
         trees=[
-            (name, each, embed(draw_tree(each.tree), f"The tree for {name}"), rules(each.tree))
+            (name, each, embed(plot_tree(each.tree), f"The tree for {name}"), rules(each.tree))
             for name, each in fitted.trees.items()
             if each.chosen != "published"
         ],
@@ -87,6 +87,11 @@ def _facts(fitted: Fitted) -> dict[str, str]:
 
 def _cautions(fitted: Fitted) -> Iterator[str]:
     yield from fitted.cautions
+    if fitted.model.constants != fitted.evidence.model.constants:
+        yield (
+            "The parameters marked as calibrated were then tuned so that agent's driving times "
+            "match the GPS rides'. Their histograms show them before that."
+        )
     if len(fitted.evidence.measured) < _FEW_RUNS:
         yield "With so few runs, the model still leans on the published one."
 

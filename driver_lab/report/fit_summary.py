@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from driver_agent.model import Constant, Distribution, Model, Regression, Tree, load_model
-from driver_lab.comparison.wording import counted
+from driver_lab.calibration.dials import CALIBRATED
+from driver_lab.wording import counted
 from fitting.distributions.curves import moments
 
 if TYPE_CHECKING:
@@ -123,6 +124,8 @@ def figure(value: float, size: float) -> str:
 
 
 def _quality(parameter: Parameter) -> str:
+    if CALIBRATED in parameter.note:
+        return "calibrated"
     if isinstance(parameter, Distribution) and parameter.ks is not None:
         return f"KS {parameter.ks:.3f}"
     if isinstance(parameter, Regression) and parameter.r2 is not None:

@@ -14,13 +14,13 @@ from driver_lab.blocking import PARTS, BlockingTimes, blocking_times, has_blocks
 from driver_lab.comparison.matching import SECTION, Section, section_name, sections_of
 from driver_lab.comparison.samples import Floats
 from driver_lab.comparison.speeds import speed_bands
-from driver_lab.comparison.wording import Table, counted, listed, seconds
 from driver_lab.replicate import Simulation
 from driver_lab.report.diagrams import draw_stairway, draw_time_distance, first_trains
 from driver_lab.report.page import embed, number, percent
 from driver_lab.report.speeds import draw_speeds
 from driver_lab.report.style import CARD, WIDE
 from driver_lab.report.violins import draw_violins
+from driver_lab.wording import Table, counted, listed, seconds
 from fitting.parallel import Progress
 from fitting.rides import Run
 

@@ -9,13 +9,13 @@ from driver_lab.blocking import BlockingTimes, blocking_times
 from driver_lab.comparison import Comparison
 from driver_lab.comparison.matching import Section, section_name
 from driver_lab.comparison.speeds import speed_bands
-from driver_lab.comparison.wording import listed
 from driver_lab.replicate import Simulation
 from driver_lab.report.diagrams import draw_stairway, draw_time_distance, first_trains
 from driver_lab.report.gallery import Times, tightest_trains
 from driver_lab.report.speeds import draw_speeds
 from driver_lab.report.style import label, plot_style
 from driver_lab.sweeping import Sweep
+from driver_lab.wording import listed
 from fitting.rides import Run
 
 

@@ -4,12 +4,12 @@ import pandas as pd
 
 from driver_lab.comparison.matching import SECTION, section_name
 from driver_lab.comparison.samples import PERCENTILES
-from driver_lab.comparison.wording import Table, counted, seconds
 from driver_lab.replicate import Simulation
 from driver_lab.report import gallery
 from driver_lab.report.page import number, percent, render
 from driver_lab.report.style import colours
 from driver_lab.sweeping.measures import ON_TIME_S, punctuality
+from driver_lab.wording import Table, counted, seconds
 from fitting.parallel import Progress
 
 _COUNTERS = {

@@ -4,13 +4,13 @@ from pathlib import PurePath
 
 import pandas as pd
 
-from driver_lab.comparison.wording import Table, counted
 from driver_lab.report import gallery
 from driver_lab.report.page import bracketed, number, render
 from driver_lab.report.style import colours
 from driver_lab.sweeping import Sweep, wording
 from driver_lab.sweeping.measures import ON_TIME_S
 from driver_lab.sweeping.variants import describe
+from driver_lab.wording import Table, counted
 from fitting.parallel import Progress
 
 

@@ -67,7 +67,7 @@ def _outcome(node: Node) -> str:
 
 
 @plot_style()
-def draw_tree(tree: Tree) -> Figure:
+def plot_tree(tree: Tree) -> Figure:
     """An outline with a row per branch and a bar of its choices. A large tree is cut at a depth."""
     rows = list(_rows(tree.root, "all cases", 0))
     deepest = max(depth for depth, _, _ in rows)

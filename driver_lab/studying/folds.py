@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from driver_agent import DRIVERS, Model, load_model
-from driver_lab.calibration.runs import sections_of, trains_over, tuned_to_runs
+from driver_lab.calibration.runs import trains_over, tuned_to_runs
 from driver_lab.replicate import Simulation, simulate
 from driver_lab.scenario import Scenario
 from driver_lab.surveying import runs_on, survey_rides
@@ -51,7 +51,7 @@ class Fold:
 
     def drive(self, lines: Sequence[Scenario], model: Model, runs: list[Run]) -> Trial:
         """Only `agent` gets the model; `tielman` stays the thesis as published."""
-        scenarios, published = trains_over(sections_of(runs), lines), load_model()
+        scenarios, published = trains_over(runs, lines), load_model()
         simulations = {
             driver: [
                 simulate(

@@ -7,7 +7,6 @@ import pandas as pd
 
 from driver_agent import DRIVERS, InputError, Model
 from driver_lab.comparison import Comparison, compare
-from driver_lab.comparison.wording import counted
 from driver_lab.observing import driving_times
 from driver_lab.replicate import Simulation
 from driver_lab.report import comparison_report
@@ -15,9 +14,10 @@ from driver_lab.scenario import Scenario
 from driver_lab.studying.folds import Fold, Trial, learn
 from driver_lab.surveying import runs_on, survey_rides
 from driver_lab.surveying.scenarios import no_runs
+from driver_lab.wording import counted
 from fitting.logs.files import Paths, find_logs, is_matrics
 from fitting.logs.gps import GpsOptions, Reading, read_rides
-from fitting.logs.gps.reading import _short_names as short_names
+from fitting.logs.gps.reading import short_names
 from fitting.parallel import Progress, each
 from fitting.rides import Ride, Run
 from fitting.stations import find_stations, split_runs

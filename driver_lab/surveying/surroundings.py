@@ -8,7 +8,7 @@ import numpy as np
 
 from driver_agent.railway import KMH
 from driver_lab.layout import Layout
-from driver_lab.timetable import PlannedCall
+from driver_lab.layout.timetable import PlannedCall
 from fitting.rides import Run, Surroundings
 
 _AGREEMENT = 30.0  # s, within which the timetable's trains count as having one planned time

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import pandas as pd
 
 from driver_lab.comparison.section import LANDMARKS
-from driver_lab.comparison.wording import Table, counted, listed, seconds
 from driver_lab.comparison.wording import cautions as comparison_cautions
 from driver_lab.sweeping.measures import LEAST_REPLICATIONS
 from driver_lab.sweeping.running import Sweep
+from driver_lab.wording import Table, counted, listed, seconds
 
 
 class Measure(NamedTuple):

@@ -64,7 +64,7 @@ def gps_fixes(trajectory: Trajectory, seed: int = 0) -> pd.DataFrame:
     return fixes[random.random(len(time)) >= _LOST]
 
 
-def write_gps_csv(trajectory: Trajectory, *, seed: int = 0, driver: str | None = None) -> str:
+def csv_log(trajectory: Trajectory, *, seed: int = 0, driver: str | None = None) -> str:
     """The text of a CSV log, with speeds in km/h."""
     fixes = gps_fixes(trajectory, seed)
     fixes = fixes.assign(speed_ms=(fixes["speed_ms"] / KMH).round(1))
@@ -73,7 +73,7 @@ def write_gps_csv(trajectory: Trajectory, *, seed: int = 0, driver: str | None =
     return f"# Synthetic ride made by driver-agent\n{table}"
 
 
-def write_gpx(trajectory: Trajectory, *, seed: int = 0) -> str:
+def gpx_log(trajectory: Trajectory, *, seed: int = 0) -> str:
     """The text of a GPX 1.0 log."""
     points = "".join(
         f'<trkpt lat="{latitude:.6f}" lon="{longitude:.6f}"><time>{time}</time>'

@@ -1,10 +1,8 @@
 """Writes a simulated ride as the MATRICS simulator would have logged it."""
 
-import gzip
 import math
 from bisect import bisect_right
 from collections.abc import Iterator
-from pathlib import Path
 from xml.sax.saxutils import escape
 
 import numpy as np
@@ -12,9 +10,10 @@ import numpy as np
 from driver_agent.errors import InputError
 from driver_agent.messages import Aspect, Signal
 from driver_agent.railway import KMH
+from driver_lab.batches import layout_of
 from driver_lab.hosts.outcome import Point, Trajectory
 from driver_lab.layout import Layout
-from driver_lab.output import write_files
+from driver_lab.scenario import Scenario
 
 _STATES: dict[Aspect, str] = {
     "green": "green",
@@ -34,35 +33,21 @@ Fields = dict[str, float | str | None]
 Entry = tuple[float, str]  # its time, and its XML
 
 
-def write_matrics(
-    path: str | Path,
+def matrics_log(
     trajectory: Trajectory,
-    layout: Layout,
-    *,
-    interval: float = 1.0,
-    sight: float = 800.0,
-    driver: str | None = None,
-) -> None:
-    """Write the log, gzipped if the name ends in .gz. The rest is as for `matrics_xml`."""
-    xml = matrics_xml(trajectory, layout, interval=interval, sight=sight, driver=driver).encode()
-    write_files({Path(path): gzip.compress(xml, mtime=0) if Path(path).suffix == ".gz" else xml})
-
-
-def matrics_xml(
-    trajectory: Trajectory,
-    layout: Layout,
+    scenario: Scenario,
     *,
     interval: float = 1.0,
     sight: float = 800.0,
     driver: str | None = None,
 ) -> str:
-    """A train state every `interval` seconds and at each change of the signals.
+    """The text of a log, with a state every `interval` seconds and at each change of a signal.
 
     `sight` is the distance from which the simulated driver saw signals.
     """
     if not interval >= 0.001:
         raise InputError(f"the interval between train states must be 0.001 s or more: {interval}")
-    journey = _Journey(trajectory, layout)
+    journey = _Journey(trajectory, layout_of(scenario))
     vehicle = journey.vehicle
     setup: Fields = {
         "Driver": driver,

@@ -32,7 +32,7 @@ def plain(train):
 
 
 def suits_the_thesis(layout):
-    """Without the additions, a stop lies 30 m before its signal and the brakes are a passenger's."""
+    """Without the additions, a stop lies 30 m before its signal and brakes are a passenger's."""
     scenario = layout.scenario
     ordinary = scenario.rules.exit_signal_m == 30 and scenario.rules.sight == "good"
     return ordinary and scenario.line.block_length_m is not None

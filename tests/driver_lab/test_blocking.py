@@ -12,7 +12,7 @@ from driver_lab.blocking import PARTS, blocking_times
 from driver_lab.hosts.outcome import Activity, Point, Trajectory
 from driver_lab.replicate import simulate
 from driver_lab.scenario import scenario_from
-from driver_lab.trajectories import Course
+from driver_lab.trajectories import Timeline
 
 STOCK = {
     "mass_t": 200,
@@ -113,10 +113,10 @@ def test_trains_that_never_overlap_are_never_hindered():
 
 @given(st.floats(0, 399.9))
 def test_time_and_position_undo_each_other(position):
-    course = Course(journey("T", [(0, 0, 0), (30, 0, 0), (70, 400, 20)]))
-    time = course.passing_time(np.array([position]))
+    timeline = Timeline(journey("T", [(0, 0, 0), (30, 0, 0), (70, 400, 20)]))
+    time = timeline.passing_time(np.array([position]))
     assert time == pytest.approx(30 + (4 * position) ** 0.5, abs=1e-6)
-    assert course.position_at(time) == pytest.approx(position, abs=1e-6)
+    assert timeline.position_at(time) == pytest.approx(position, abs=1e-6)
 
 
 def test_refusals():

@@ -13,7 +13,7 @@ from driver_lab.fitted import fit
 from driver_lab.replicate import simulate
 from driver_lab.report.fit_summary import parameters
 from driver_lab.scenario import load_scenario
-from driver_lab.synthetic.gps import on_the_map, write_gps_csv, write_gpx
+from driver_lab.synthetic.gps import csv_log, gpx_log, on_the_map
 from fitting.logs.gps import read_rides
 from fitting.tables import read_table
 
@@ -126,8 +126,8 @@ def test_the_number_of_jobs_changes_nothing():
 
 def test_synthetic_gps_logs_read_back_as_the_ride_that_was_driven(tmp_path):
     simulation = simulate(LOGS / "line.toml", trajectories=1, rest_speed=1.0)
-    (tmp_path / "a.gpx").write_text(write_gpx(simulation.trajectories[0]))
-    (tmp_path / "b.csv").write_text(write_gps_csv(simulation.trajectories[0], seed=1, driver="D"))
+    (tmp_path / "a.gpx").write_text(gpx_log(simulation.trajectories[0]))
+    (tmp_path / "b.csv").write_text(csv_log(simulation.trajectories[0], seed=1, driver="D"))
     for name, driver in (("a.gpx", None), ("b.csv", "D")):
         (ride,) = read_rides(tmp_path / name).rides
         times = np.ravel([(stop.arrival_s, stop.departure_s) for stop in ride.stops])

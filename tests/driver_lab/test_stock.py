@@ -1,10 +1,10 @@
 import pytest
 
 from driver_agent.railway import KMH
+from driver_lab.layout.vehicle import Vehicle
 from driver_lab.scenario import load_scenario
 from driver_lab.shipped import shipped
 from driver_lab.stock import FIGURES, library
-from driver_lab.vehicle import Vehicle
 
 
 def assert_sourced_figures_match(name, source):

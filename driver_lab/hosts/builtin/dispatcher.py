@@ -14,7 +14,7 @@ from driver_lab.hosts.builtin.train import RunningTrain
 from driver_lab.hosts.marks import Mark, marks_of
 from driver_lab.hosts.outcome import Outcome
 from driver_lab.layout import Layout
-from driver_lab.timetable import draw_delays
+from driver_lab.layout.timetable import draw_delays
 
 _HOLD_ENDS: Final = 0
 _TRAIN_IS_DUE: Final = 1

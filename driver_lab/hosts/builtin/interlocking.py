@@ -1,7 +1,7 @@
 """Which train is in which track section, and so which signal is the first red for each."""
 
 from driver_lab.layout import Layout
-from driver_lab.timetable import PlannedTrain
+from driver_lab.layout.timetable import PlannedTrain
 
 
 class Occupant:

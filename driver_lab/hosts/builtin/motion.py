@@ -5,7 +5,7 @@ from typing import Final
 
 from driver_agent.messages import Action
 from driver_lab.hosts.logbook import BRAKING, COASTING, CRUISING, STANDING, TRACTION
-from driver_lab.vehicle import Vehicle
+from driver_lab.layout.vehicle import Vehicle
 
 # A piece uses the acceleration at its middle speed, so the error falls with the square of these.
 _SPEED_STEP: Final = 2.0  # m/s

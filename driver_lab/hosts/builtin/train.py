@@ -15,7 +15,7 @@ from driver_lab.hosts.builtin.replication import Replication
 from driver_lab.hosts.logbook import PHASES, Logbook
 from driver_lab.hosts.marks import Mark
 from driver_lab.hosts.outcome import Activity, CabView, Point, Trajectory
-from driver_lab.timetable import PlannedTrain
+from driver_lab.layout.timetable import PlannedTrain
 
 _DWELLING: Final = 0
 _READY: Final = 1  # the dwell is over, but the signal is red

@@ -11,7 +11,7 @@ from driver_lab.hosts.marks import marks_of
 from driver_lab.hosts.sumo.motion import SumoMotion, SumoVehicle
 from driver_lab.hosts.sumo.signals import SumoSignals
 from driver_lab.hosts.sumo.train import SumoTrain
-from driver_lab.timetable import PlannedTrain
+from driver_lab.layout.timetable import PlannedTrain
 
 
 @dataclass

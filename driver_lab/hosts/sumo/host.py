@@ -22,7 +22,7 @@ from driver_lab.hosts.sumo.fleet import Duty, Fleet
 from driver_lab.hosts.sumo.network import INSTALL, Network, element, vehicle_type
 from driver_lab.hosts.sumo.signals import STEPS_TO_CLEAR, SumoSignals
 from driver_lab.layout import Layout
-from driver_lab.timetable import draw_delays
+from driver_lab.layout.timetable import draw_delays
 
 STEP = 0.5  # s
 SHORTEST_STEP, LONGEST_STEP = 0.1, 2.0

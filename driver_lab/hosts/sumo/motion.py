@@ -4,7 +4,7 @@ from typing import Any, Final
 
 from driver_lab.hosts.builtin.motion import Motion
 from driver_lab.hosts.logbook import BRAKING, COASTING
-from driver_lab.vehicle import Vehicle
+from driver_lab.layout.vehicle import Vehicle
 
 _EXACT: Final = 1e-6  # m/s
 

@@ -12,7 +12,7 @@ from lxml import etree
 
 from driver_agent.errors import InputError
 from driver_lab.layout import Layout
-from driver_lab.vehicle import Vehicle
+from driver_lab.layout.vehicle import Vehicle
 
 INSTALL = "SUMO is not installed: install driver-agent's extra `sumo`"
 

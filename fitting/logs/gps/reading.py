@@ -78,7 +78,7 @@ def read_rides(
     if not files:
         raise InputError(f"{found[0]}: it is a MATRICS log, and this needs GPS logs")
     work = partial(_read_or_refuse, options=options or GpsOptions())
-    named = list(zip(files, _short_names(files), strict=True))
+    named = list(zip(files, short_names(files), strict=True))
     reading = Reading([], [], [])
     known: dict[tuple[float, ...], str] = {}
     results = list(each(work, named, label="Reading GPS logs", jobs=jobs, progress=progress))
@@ -104,7 +104,7 @@ def _fingerprint(rides: list[Ride]) -> tuple[float, ...]:
     return tuple(value for end in ends for value in end.round(6).to_numpy().ravel().tolist())
 
 
-def _short_names(files: Sequence[Path]) -> list[str]:
+def short_names(files: Sequence[Path]) -> list[str]:
     """The stem, or where two files share one, as much of the path as tells them apart."""
     stems = [log_stem(path) for path in files]
     uses = Counter(stems)

@@ -15,8 +15,9 @@ from driver_agent.embed import json_wire, xml_wire
 from driver_agent.embed.wire import DEFECT, MAX_MESSAGE_BYTES, answer, answer_with_reason
 
 # These two files stand for every host that was written against format 1. Never change them.
-STORED = Path(__file__).with_name("format-1.jsonl").read_bytes().splitlines()
-STORED_XML = Path(__file__).with_name("format-1.xml.txt").read_bytes().splitlines()
+FORMAT_1 = Path(__file__).parents[2] / "pinned" / "format-1"
+STORED = (FORMAT_1 / "recording.jsonl").read_bytes().splitlines()
+STORED_XML = (FORMAT_1 / "messages.xml.txt").read_bytes().splitlines()
 
 PAGE = Path(__file__).parents[3] / "docs" / "protocol.md"
 

@@ -1,4 +1,5 @@
 import csv
+from itertools import pairwise
 
 import pytest
 from driving import START, UNIT, drive, hold, line, tables
@@ -98,7 +99,7 @@ def test_a_follower_never_enters_the_block_of_the_train_ahead():
             times = [p.time for p in trajectory.points if signal < p.position <= end + 0.001]
             held.setdefault(index, []).append((min(times), max(times)))
     for stays in held.values():
-        assert all(ahead[1] <= behind[0] for ahead, behind in zip(stays, stays[1:], strict=False))
+        assert all(ahead[1] <= behind[0] for ahead, behind in pairwise(stays))
 
 
 def test_unplanned_yellows_and_reds_are_counted_and_planned_ones_are_not():

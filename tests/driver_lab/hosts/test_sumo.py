@@ -9,7 +9,9 @@ from lxml import etree
 
 from driver_agent import Hub, InputError
 from driver_agent import messages as m
-from driver_lab.hosts import builtin, sumo
+from driver_lab.hosts import builtin
+from driver_lab.hosts.sumo import SumoDrivers
+from driver_lab.hosts.sumo import host as sumo
 from driver_lab.hosts.sumo.network import binary
 from driver_lab.layout import Layout
 from driver_lab.replicate import simulate
@@ -170,7 +172,7 @@ def own_loop(net, tmp_path):
         options += " --time-to-teleport -1 --xml-validation never --no-step-log"
         libsumo.start(["sumo", *map(str, files), *options.split()])
         try:
-            drivers = sumo.SumoDrivers(libsumo, send or Hub().send, stock=stock)
+            drivers = SumoDrivers(libsumo, send or Hub().send, stock=stock)
             while libsumo.simulation.getMinExpectedNumber() > 0:
                 assert libsumo.simulation.getTime() < 3000
                 libsumo.simulationStep()

@@ -17,7 +17,7 @@ from driver_lab.report.page import embed, number
 from driver_lab.report.style import new_figure
 from driver_lab.scenario import scenario_from
 from driver_lab.sweeping import sweep
-from driver_lab.trajectories import Course
+from driver_lab.trajectories import Timeline
 from fitting.rides import Run
 
 MARKUP, MATHS = "<b>A&B</b>", r"$\bad{$ =1+1"
@@ -37,10 +37,10 @@ def line(names, trains=1, signals=True):
 
 
 def as_run(simulation, faster=0.0):
-    course = Course(simulation.trajectories[0])
-    leg = next(course.legs())
+    timeline = Timeline(simulation.trajectories[0])
+    leg = next(timeline.legs())
     distances = np.linspace(0, leg.end - leg.start, 2000)
-    speeds = course.speed_at(leg.start + distances) + faster
+    speeds = timeline.speed_at(leg.start + distances) + faster
     fixes = pd.DataFrame({"distance_m": distances, "speed_ms": speeds})
     return Run("ride", "log", None, leg.origin, leg.destination, 0, 150, distances[-1], fixes)
 

@@ -1,5 +1,5 @@
 from driver_agent.model import Node, Tree, load_model
-from driver_lab.report.trees import draw_tree, rules
+from driver_lab.report.trees import plot_tree, rules
 
 
 def split(threshold, low, high):
@@ -33,7 +33,7 @@ def test_a_large_tree_is_cut_and_every_text_fits():
     root = Node(weights={"coast": 30})
     for depth in range(8):
         root = split(float(depth), root, root)
-    figure = draw_tree(tree(root))
+    figure = plot_tree(tree(root))
     texts = figure.axes[0].texts
     assert sum(text.get_text().endswith("… 16 rules") for text in texts) == 16
     assert all(text.get_window_extent().x1 <= figure.bbox.x1 for text in texts)

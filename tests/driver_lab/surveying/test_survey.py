@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from pyproj import Geod
 from survey_recovery import known_line, limits_at, logged_rides, score
 
+from driver_lab.layout.vehicle import Vehicle
 from driver_lab.replicate import simulate
 from driver_lab.scenario import load_scenario
 from driver_lab.surveying import runs_on, scenario_files, survey, survey_rides
-from driver_lab.vehicle import Vehicle
 from fitting.stations import find_stations, split_runs
 
 REST = [(30, 0)]

@@ -12,7 +12,7 @@ from driver_agent.situations import ATTRIBUTES, SITUATION_ATTRIBUTES
 from driver_lab.layout import Layout
 from driver_lab.replicate import simulate
 from driver_lab.scenario import Call
-from driver_lab.synthetic.matrics import write_matrics
+from driver_lab.synthetic import matrics_log
 from fitting.decisions.moments import Ride
 from fitting.decisions.situations import SITUATIONS
 from fitting.logs.matrics import read_matrics, runs_of
@@ -37,8 +37,8 @@ def driven(tmp_path_factory):
         simulation = simulate(line, model=known_model(), replications=6, trajectories=6)
     logs, layout = [], Layout(line)
     for ride in simulation.trajectories:
-        path = tmp_path_factory.mktemp("logs") / "ride.xml.gz"
-        write_matrics(path, ride, layout, interval=2.0, driver="<A&B>\x07")
+        path = tmp_path_factory.mktemp("logs") / "ride.xml"
+        path.write_text(matrics_log(ride, simulation.scenario, interval=2.0, driver="<A&B>\x07"))
         logs.append(read_matrics(path))
     return simulation, layout, logs, asked
 
@@ -105,10 +105,10 @@ def test_attributes_in_a_log_are_those_that_the_driver_had(driven):
     assert shares[shares < 0.9].to_dict() == {}
 
 
-def test_a_log_that_cannot_be_written_is_named(driven, tmp_path):
-    simulation, layout, _, _ = driven
-    with pytest.raises(InputError, match="cannot write it"):
-        write_matrics(tmp_path, simulation.trajectories[0], layout, interval=60.0)
+def test_states_without_an_interval_are_refused(driven):
+    simulation = driven[0]
+    with pytest.raises(InputError, match="interval between train states"):
+        matrics_log(simulation.trajectories[0], simulation.scenario, interval=0.0)
 
 
 def test_known_trees_are_recovered_from_the_logs_of_their_drivers(tmp_path):

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from driver_agent.messages import Aspect, Signal
 from driver_agent.railway import ATP_TOLERANCE, KMH, ON_SIGHT_SPEED
-from driver_lab.profile import Profile, WeakestBraking
+from driver_lab.layout.profile import Profile, WeakestBraking
+from driver_lab.layout.soundness import require
 from driver_lab.scenario import Scenario
-from driver_lab.soundness import require
 
 LISTED = 3  # signals ahead that a driver is told of
 _SLOWEST_NUMBER = 2 * KMH

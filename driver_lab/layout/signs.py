@@ -2,7 +2,7 @@
 
 from driver_agent.messages import SignKind, SpeedSign
 from driver_agent.railway import ATP_GRACE, ATP_TOLERANCE
-from driver_lab.profile import Profile, WeakestBraking
+from driver_lab.layout.profile import Profile, WeakestBraking
 
 
 class Signs:

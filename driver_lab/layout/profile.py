@@ -5,9 +5,9 @@ from bisect import bisect_left, bisect_right
 from itertools import pairwise
 
 from driver_agent.railway import KMH, acts_at, speed_after
+from driver_lab.layout.soundness import require
+from driver_lab.layout.vehicle import Vehicle
 from driver_lab.scenario import Line
-from driver_lab.soundness import require
-from driver_lab.vehicle import Vehicle
 
 _STEP = 20.0  # m
 _LEAST_BRAKING = 0.005  # m/s2 that the service brake must have left on a descent

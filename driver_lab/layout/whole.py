@@ -4,14 +4,14 @@ from bisect import bisect_left
 
 from driver_agent.messages import PlanActivity, Route, ScenarioSettings, Signal, Switch, Train
 from driver_agent.railway import KMH
-from driver_lab.profile import Profile, WeakestBraking
+from driver_lab.layout.profile import Profile, WeakestBraking
+from driver_lab.layout.signalling import Signalling, place_signals, signal_at_or_after
+from driver_lab.layout.signs import Signs
+from driver_lab.layout.soundness import check_scenario, require
+from driver_lab.layout.timetable import PlannedCall, PlannedTrain, read_calls, read_time, repeat
+from driver_lab.layout.vehicle import Vehicle
 from driver_lab.scenario import DAY, Scenario, Service
-from driver_lab.signalling import Signalling, place_signals, signal_at_or_after
-from driver_lab.signs import Signs
-from driver_lab.soundness import check_scenario, require
 from driver_lab.stock import library
-from driver_lab.timetable import PlannedCall, PlannedTrain, read_calls, read_time, repeat
-from driver_lab.vehicle import Vehicle
 
 
 class Layout:

@@ -5,9 +5,9 @@ from random import Random
 from typing import NamedTuple
 
 from driver_agent.errors import InputError
+from driver_lab.layout.soundness import require
+from driver_lab.layout.vehicle import Vehicle
 from driver_lab.scenario import DAY, RandomTime, Scenario, Service, clock_seconds
-from driver_lab.soundness import require
-from driver_lab.vehicle import Vehicle
 
 
 class PlannedCall(NamedTuple):
