@@ -3,27 +3,18 @@
 python benchmarks/hub_speed.py
 """
 
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import msgspec
+from timing import BUILD, cpu_time, in_turns
 
-from driver_agent import Hub, load_model, switchboard
+from driver_agent import Hub, load_model
 from driver_agent.messages import Message, Reply
 from driver_lab.hosts import builtin
 from driver_lab.layout import Layout
 from driver_lab.scenario import load_scenario
 
 CORRIDOR = Path(__file__).parent.parent / "examples" / "corridor.toml"
-BUILD = "uncompiled" if switchboard.__file__.endswith(".py") else "compiled"
-ROUNDS = 7
-
-
-def cpu_time(work: Callable[[], object]) -> float:
-    start = time.process_time()
-    work()
-    return time.process_time() - start
 
 
 def conversation() -> list[tuple[bytes, Reply]]:
@@ -52,10 +43,10 @@ def main() -> None:
         for message in messages:
             send(message)
 
-    rounds = [(cpu_time(drive), cpu_time(codec)) for _ in range(ROUNDS)]
-    hub, wire = (1e6 * min(times) / len(messages) for times in zip(*rounds, strict=True))
-    print(f"{len(messages):,} messages of the corridor, driver agent, {BUILD}, best of {ROUNDS}")
-    print(f"hub {hub:.2f} us, msgspec {wire:.2f} us a message: {hub / wire:.1f}x")
+    times = in_turns(lambda: cpu_time(drive), lambda: cpu_time(codec), rounds=21)
+    hub, wire = (1e6 * each / len(messages) for each in times[:2])
+    print(f"{len(messages):,} messages of the corridor, driver agent, {BUILD}")
+    print(f"hub {hub:.2f} us, msgspec {wire:.2f} us a message: {times.ratio:.1f}x")
 
 
 if __name__ == "__main__":

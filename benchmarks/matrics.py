@@ -14,6 +14,7 @@ from pathlib import Path
 
 from known_trees import busy_line
 from lxml import etree
+from timing import in_turns
 
 from driver_lab.replicate import simulate
 from driver_lab.scenario import Scenario, scenario_from
@@ -74,21 +75,20 @@ def plain_line(sections: int) -> Scenario:
 
 def show_speed(folder: Path) -> None:
     logs = write(folder, busy_line())
-    size, rounds = megabytes(logs), [(seconds(bare, logs), seconds(ours, logs)) for _ in range(3)]
-    theirs, mine = map(min, zip(*rounds, strict=True))
+    theirs, mine, ratio = in_turns(lambda: seconds(bare, logs), lambda: seconds(ours, logs))
+    size = megabytes(logs)
     print(
         f"{len(logs)} logs, {size:.0f} MB: {size / mine:.1f} MB/s to decision tables; "
-        f"bare iterparse {size / theirs:.1f} MB/s; {theirs / mine:.2f}x as fast"
+        f"bare iterparse {size / theirs:.1f} MB/s; {ratio:.2f}x as fast"
     )
 
 
 def show_growth(folder: Path) -> None:
     short, long = write(folder, plain_line(5)), write(folder, plain_line(50))
-    rounds = [(seconds(ours, short * 10) / 10, seconds(ours, long)) for _ in range(3)]
-    usual, tenfold = map(min, zip(*rounds, strict=True))
+    ratio = in_turns(lambda: seconds(ours, long), lambda: seconds(ours, short * 10) / 10).ratio
     print(
         f"one log of {megabytes(long):.0f} MB, {megabytes(long) / megabytes(short):.1f}x the size: "
-        f"{tenfold / usual:.1f}x the time"
+        f"{ratio:.1f}x the time"
     )
 
 

@@ -7,32 +7,27 @@ Needs the extra `sumo`, and an idle machine with two cores for the wall times.
 
 import time
 import tracemalloc
-from collections.abc import Callable
+from functools import partial
 
-from hub_speed import BUILD, CORRIDOR, cpu_time
+from hub_speed import CORRIDOR
 from msgspec.structs import replace
 from sumo_speed import sumo_train_km_per_second
+from timing import BUILD, cpu_time, in_turns
 
 from driver_lab import Scenario, load_scenario, simulate
 from driver_lab.batches import decoded_layout
 from driver_lab.scenario import Call, Station
 from fitting.tables import to_csv
 
-ROUNDS = 5
 
-
-def best(work: Callable[[], object]) -> float:
-    return min(cpu_time(work) for _ in range(ROUNDS))
-
-
-def whole(scenario: Scenario, replications: int = 1) -> Callable[[], object]:
-    """From the scenario to the text of the table, with nothing kept from the time before."""
+def whole(scenario: Scenario, replications: int = 1, times: int = 1) -> float:
+    """The mean time from the scenario to the text of the table, with nothing kept in between."""
 
     def work() -> None:
         decoded_layout.cache_clear()
         to_csv(simulate(scenario, replications=replications).driving_times.round(3))
 
-    return work
+    return sum(cpu_time(work) for _ in range(times)) / times
 
 
 def with_trains(scenario: Scenario, count: int) -> Scenario:
@@ -68,19 +63,22 @@ def megabytes_beyond_the_results(scenario: Scenario, replications: int) -> tuple
 
 def main() -> None:
     corridor = load_scenario(CORRIDOR)
-    train_km, usual = simulate(corridor).summary["train_km"], best(whole(corridor))
-    ours, theirs = train_km / usual, sumo_train_km_per_second(corridor)
-    print(f"corridor, driver agent, {BUILD}, best of {ROUNDS}, in train-km per second of CPU time")
-    print(f"simulate {ours:,.0f}, sumo {theirs:,.0f}: {ours / theirs:.1f}x")
-    for name, work in {
-        "trains": whole(with_trains(corridor, 2000)),
-        "line length": whole(lengthened(corridor, 10)),
-        "replications": whole(corridor, 10),
+    train_km = simulate(corridor).summary["train_km"]
+    ours, theirs, ratio = in_turns(
+        lambda: train_km / whole(corridor, times=3), lambda: sumo_train_km_per_second(corridor), 5
+    )
+    print(f"corridor, driver agent, {BUILD}, in train-km per second of CPU time")
+    print(f"simulate {ours:,.0f}, sumo {theirs:,.0f}: {ratio:.1f}x")
+    for name, tenfold in {
+        "trains": partial(whole, with_trains(corridor, 2000)),
+        "line length": partial(whole, lengthened(corridor, 10)),
+        "replications": partial(whole, corridor, 10),
     }.items():
-        print(f"ten times the {name}: {best(work) / usual:.1f}x the time")
+        ratio = in_turns(tenfold, partial(whole, corridor, times=10)).ratio
+        print(f"ten times the {name}: {ratio:.1f}x the time")
     wall_time(corridor, 2, jobs=2)  # starts the workers
-    one, two = (min(wall_time(corridor, 20, jobs) for _ in range(3)) for jobs in (1, 2))
-    print(f"20 replications: {one:.1f} s on one job, {two:.1f} s on two: {one / two:.2f}x")
+    one, two, ratio = in_turns(*(partial(wall_time, corridor, 20, jobs) for jobs in (1, 2)), 5)
+    print(f"20 replications: {one:.1f} s on one job, {two:.1f} s on two: {ratio:.2f}x")
     for replications in (5, 50):
         beyond, results = megabytes_beyond_the_results(corridor, replications)
         print(f"{replications} replications: {results:.1f} MB of results, {beyond:.1f} MB beyond")
