@@ -15,14 +15,13 @@ import pandas as pd
 from driver_agent import InputError, Model, Settings, load_model
 from driver_agent.styles import Style
 from driver_lab.batches import HostName, Order, Shelf, layout_of
-from driver_lab.hosts.outcome import Outcome, Ride, Trajectory
+from driver_lab.hosts.outcome import Outcome, Trajectory
 from driver_lab.output import whole_file
+from driver_lab.ride_table import RideTable
 from driver_lab.scenario import Scenario, load_scenario
 from fitting.parallel import Progress, each
 
 _FAULTS_LISTED = 100
-_COLUMNS = ["train", "from", "to", *Ride._fields[3:]]
-_MAY_BE_EMPTY = dict.fromkeys(["planned_s", "departure_delay_s", "arrival_delay_s"], float)
 
 
 @dataclass(frozen=True)
@@ -129,14 +128,12 @@ def _in_order(
 
 
 def _gather(order: Order, replications: int, batches: Iterator[list[Outcome]]) -> Simulation:
-    tables = []
+    rides = RideTable()
     totals: Counter[str] = Counter()
     faults: list[str] = []
     trajectories: list[Trajectory] = []
     for outcomes in batches:
-        rides = [ride for outcome in outcomes for ride in outcome.rides]
-        if rides:
-            tables.append(pd.DataFrame(rides, columns=_COLUMNS).astype(_MAY_BE_EMPTY))
+        rides.add([ride for outcome in outcomes for ride in outcome.rides])
         for outcome in outcomes:
             totals.update(asdict(outcome.counters))
             totals.update(actions=outcome.actions, safety_actions=outcome.safety_actions)
@@ -154,7 +151,7 @@ def _gather(order: Order, replications: int, batches: Iterator[list[Outcome]]) -
         "train_km": round(totals["train_km"], 3),
         "faults": faults,
     }
-    table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=_COLUMNS)
+    table = rides.close()
     return Simulation(
         order.scenario, order.driver, order.model.name, order.seed, table, summary, trajectories
     )
