@@ -30,8 +30,8 @@ def whole(scenario: Scenario, replications: int = 1, times: int = 1) -> float:
     return sum(cpu_time(work) for _ in range(times)) / times
 
 
-def with_trains(scenario: Scenario, count: int) -> Scenario:
-    return replace(scenario, trains=(replace(scenario.trains[0], count=count),))
+def with_trains(scenario: Scenario, **changes: int) -> Scenario:
+    return replace(scenario, trains=(replace(scenario.trains[0], **changes),))
 
 
 def lengthened(scenario: Scenario, times: int) -> Scenario:
@@ -61,6 +61,13 @@ def megabytes_beyond_the_results(scenario: Scenario, replications: int) -> tuple
     return (peak - kept) / 1e6, kept / 1e6
 
 
+def show_growth(name: str, usual: Scenario, large: Scenario, replications: int = 1) -> None:
+    ratio = in_turns(partial(whole, large, replications), partial(whole, usual, times=10)).ratio
+    messages = simulate(large, replications=replications).summary["messages"]
+    messages /= simulate(usual).summary["messages"]
+    print(f"ten times the {name}: {ratio:.1f}x the time, {messages:.1f}x the messages")
+
+
 def main() -> None:
     corridor = load_scenario(CORRIDOR)
     train_km = simulate(corridor).summary["train_km"]
@@ -69,13 +76,12 @@ def main() -> None:
     )
     print(f"corridor, driver agent, {BUILD}, in train-km per second of CPU time")
     print(f"simulate {ours:,.0f}, sumo {theirs:,.0f}: {ratio:.1f}x")
-    for name, tenfold in {
-        "trains": partial(whole, with_trains(corridor, 2000)),
-        "line length": partial(whole, lengthened(corridor, 10)),
-        "replications": partial(whole, corridor, 10),
-    }.items():
-        ratio = in_turns(tenfold, partial(whole, corridor, times=10)).ratio
-        print(f"ten times the {name}: {ratio:.1f}x the time")
+    show_growth("trains", corridor, with_trains(corridor, count=2000))
+    show_growth("replications", corridor, corridor, replications=10)
+    show_growth("line length", corridor, lengthened(corridor, 10))
+    # On a longer line more trains catch up with a slower one, which is more work in itself.
+    apart = with_trains(corridor, every_s=4 * 3600)
+    show_growth("line length, trains 4 h apart", apart, lengthened(apart, 10))
     wall_time(corridor, 2, jobs=2)  # starts the workers
     one, two, ratio = in_turns(*(partial(wall_time, corridor, 20, jobs) for jobs in (1, 2)), 5)
     print(f"20 replications: {one:.1f} s on one job, {two:.1f} s on two: {ratio:.2f}x")

@@ -10,6 +10,7 @@ from driver_agent.railway import KMH
 from driver_lab.comparison.matching import Section
 from driver_lab.comparison.samples import PERCENTILES, Floats
 from driver_lab.replicate import Simulation
+from driver_lab.scenario import Line
 from driver_lab.trajectories import Leg, Timeline
 from fitting.rides import Run
 
@@ -19,9 +20,9 @@ _COLUMNS = ["ride", "from", "to", "speed_error_kmh", "outside_kmh", "coverage"]
 
 @dataclass
 class SpeedBand:
-    """The simulated rides of one section. `simulation` is the first that drove it."""
+    """The simulated rides of one section. Each fold of a study drives it on a line of its own."""
 
-    simulation: Simulation
+    lines: list[Line] = field(default_factory=list)
     rides: list[tuple[Timeline, Leg]] = field(default_factory=list)
 
     def at(self, shares: Floats) -> Floats:
@@ -38,7 +39,9 @@ def speed_bands(simulations: Iterable[Simulation]) -> dict[Section, SpeedBand]:
     for simulation in simulations:
         for timeline in (Timeline(each) for each in simulation.trajectories if each.points):
             for leg in timeline.legs():
-                band = bands.setdefault((leg.origin, leg.destination), SpeedBand(simulation))
+                band = bands.setdefault((leg.origin, leg.destination), SpeedBand())
+                if simulation.scenario.line not in band.lines:
+                    band.lines.append(simulation.scenario.line)
                 band.rides.append((timeline, leg))
     return bands
 

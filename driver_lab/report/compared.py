@@ -87,11 +87,18 @@ def _routes(simulations: Sequence[Simulation]) -> list[Simulation]:
     drawn: list[Simulation] = []
     seen: set[Section] = set()
     routes = [(set(sections_of(each.driving_times)), each) for each in simulations]
+    routes = [route for route in routes if _has_timetable(route[1])]
     for sections, simulation in sorted(routes, key=lambda route: -len(route[0])):
         if simulation.trajectories and 2 * len(sections - seen) > len(sections):
             drawn.append(simulation)
             seen |= sections
     return drawn[:_MOST_ROUTES]
+
+
+def _has_timetable(simulation: Simulation) -> bool:
+    """A study starts a train on every section at once, and their paths show nothing."""
+    trains = simulation.scenario.trains
+    return len(trains) == 1 or len({train.calls[0].departure for train in trains}) > 1
 
 
 def _captions(comparison: Comparison) -> dict[Section, str]:

@@ -28,9 +28,8 @@ def draw_speeds(
 ) -> Figure:
     """At least one driver must have a band on the section. Only the first one's is filled."""
     driven = {name: own[section] for name, own in bands.items() if section in own}
-    line = next(iter(driven.values())).simulation.scenario.line
-    places = {station.name: station.position_m for station in line.stations}
-    start, end = places[section[0]], places[section[1]]
+    lines = next(iter(driven.values())).lines
+    start, end = _ends(lines[0], section)
     kilometres = _SHARES * (end - start) / 1000
     figure, axes = new_card(3.0 if legend else 2.4, 0.58)
     real = [run for run in real_runs if (run.origin, run.destination) == section]
@@ -45,7 +44,10 @@ def draw_speeds(
         width = 1.1 if rank else 1.7
         axes.plot(kilometres, middle, color=colour, lw=width, zorder=layer, label=label(name, 22))
     _real_rides(axes, real, end - start)
-    _limits(axes, line, start, end)
+    for rank, steps in enumerate(dict.fromkeys(_limits(line, section) for line in lines)):
+        shares, limits = np.transpose(steps)
+        name = "" if rank else "limit"
+        axes.step(shares * kilometres[-1], limits, where="post", color=LIMIT, lw=0.9, label=name)
     axes.set(xlim=(0, kilometres[-1]), ylim=(0, None), xlabel="Distance (km)", ylabel="km/h")
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 4, 5, 10]))
@@ -72,8 +74,15 @@ def _real_rides(axes: Axes, runs: Sequence[Run], length: float) -> None:
         )
 
 
-def _limits(axes: Axes, line: Line, start: float, end: float) -> None:
-    steps = [(start, next(limit for at, limit in reversed(line.speed_limits) if at <= start))]
-    steps += [(at, limit) for at, limit in line.speed_limits if start < at < end]
-    places, limits = np.array([*steps, (end, steps[-1][1])]).T
-    axes.step((places - start) / 1000, limits, where="post", color=LIMIT, lw=0.9, label="limit")
+def _ends(line: Line, section: Section) -> tuple[float, float]:
+    places = {station.name: station.position_m for station in line.stations}
+    return places[section[0]], places[section[1]]
+
+
+def _limits(line: Line, section: Section) -> tuple[tuple[float, float], ...]:
+    """(From this share of the section, km/h), and the last limit again at its end."""
+    start, end = _ends(line, section)
+    first = next(limit for at, limit in reversed(line.speed_limits) if at <= start)
+    steps = [(0.0, first)]
+    steps += [((at - start) / (end - start), v) for at, v in line.speed_limits if start < at < end]
+    return (*steps, (1.0, steps[-1][1]))

@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from layout_check import LAPTOP, PHONE, open_pages
+from msgspec.structs import replace as evolved
 
 from driver_agent import InputError
 from driver_lab import report
 from driver_lab.comparison import compare
-from driver_lab.comparison.speeds import speed_band_error
+from driver_lab.comparison.speeds import speed_band_error, speed_bands
 from driver_lab.replicate import simulate
 from driver_lab.report.page import embed, number
+from driver_lab.report.speeds import draw_speeds
 from driver_lab.report.style import new_figure
 from driver_lab.scenario import scenario_from
 from driver_lab.sweeping import sweep
@@ -143,6 +145,15 @@ def test_the_plots_are_figures_of_their_own(comparison, runs):
         report.plot_driving_times(simulation, "A", "B")
     with pytest.raises(InputError, match="needs trajectories"):
         report.plot_time_distance(replace(simulation, trajectories=[]))
+
+
+def test_each_limit_that_a_band_was_driven_under_is_drawn():
+    slow = line(["A", "B"])
+    fast = evolved(slow, line=evolved(slow.line, speed_limits=((0, 130),)))
+    folds = [simulate(each, trajectories=1) for each in (slow, fast, slow)]
+    figure = draw_speeds(("A", "B"), {"agent": speed_bands(folds)}, [])
+    steps = [each for each in figure.axes[0].lines if each.get_drawstyle() == "steps-post"]
+    assert [set(each.get_ydata()) for each in steps] == [{100}, {130}]
 
 
 def test_a_simulation_without_rides_or_trajectories_still_has_a_report(runs):
