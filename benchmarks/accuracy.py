@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+from sklearn.linear_model import QuantileRegressor
 
 from driver_agent import DRIVERS
 from driver_lab.comparison.speeds import speed_band_error
@@ -54,6 +55,13 @@ def error_of_the_others_median(observed: pd.DataFrame) -> pd.Series:
         return abs(ride["driving_time_s"] - observed["driving_time_s"][same].median())
 
     return observed.apply(error, axis=1)
+
+
+def error_with_hindsight(flat_out: pd.DataFrame) -> float:
+    """That of the best line through flat-out's times, fitted to the very rides that are scored."""
+    error = flat_out["error_s"]
+    fastest = (flat_out["driving_time_s"] - error).to_frame()
+    return (error - QuantileRegressor(alpha=0).fit(fastest, error).predict(fastest)).abs().mean()
 
 
 def measure(folder: Path, options: argparse.Namespace) -> bool:
@@ -111,6 +119,8 @@ def verdicts(table: pd.DataFrame, rides: pd.DataFrame) -> bool:
         f"on the {free.size()['agent']} rides without a stop between stations: "
         f"agent {free.mean()['agent']:.1f} s, flat-out {free.mean()['flat-out']:.1f} s"
     )
+    hindsight = error_with_hindsight(rides[rides["driver"] == "flat-out"])
+    print(f"flat-out plus the best supplement, with hindsight: {hindsight:.1f} s")
     targets = {
         "error / flat-out's": (agent["mae_s"] / flat_out["mae_s"], 0, 0.5),
         "error / the others' median's": (

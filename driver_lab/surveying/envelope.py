@@ -12,7 +12,6 @@ from fitting.earth import Floats
 
 STEP = 25.0  # m
 
-_ENOUGH_RIDES = 3  # with fewer, the opposite direction is heard as well
 _LONGEST_GAP = 300.0  # m between fixes, over which the speed counts as known
 _THROAT = 40.0  # km/h
 _SPEEDING = 5.0  # km/h by which the fastest rides may exceed a limit that the others keep
@@ -36,7 +35,8 @@ class Envelope:
     witnesses: Floats
 
 
-def envelope_of(route: Route, crossings: Sequence[Crossing]) -> Envelope:
+def envelope_of(route: Route, crossings: Sequence[Crossing], enough: int) -> Envelope:
+    """Where fewer than `enough` rides went this way, the opposite direction is heard as well."""
     where = np.arange(0.0, max(route.values()) + STEP / 2, STEP)
     seen: dict[bool, list[_Seen]] = {True: [], False: []}
     for crossing in crossings:
@@ -47,7 +47,7 @@ def envelope_of(route: Route, crossings: Sequence[Crossing]) -> Envelope:
         free = not any(low < stop.distance_m < high for stop in crossing.ride.stops)
         seen[start < end].append((slice(first, last + 1), _speeds(crossing, shares), free))
     own, both = _highest(seen[True], len(where)), _highest(seen[True] + seen[False], len(where))
-    speed, brisk, _, witnesses, _ = np.where(own[3] >= _ENOUGH_RIDES, own, both)
+    speed, brisk, _, witnesses, _ = np.where(own[3] >= enough, own, both)
     # One ride may have crawled for a reason of its own, unless the others are slow there too.
     usual = np.where((own[4] >= 2) | (speed <= _THROAT), own[2], np.nan)
     known = np.isfinite(speed)

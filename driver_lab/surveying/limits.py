@@ -5,48 +5,71 @@ coasting or braking. It takes a sign of restraint, and elsewhere the line speed 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import median_filter
 
-from driver_lab.surveying.envelope import STEP, Envelope
+from driver_lab.surveying.envelope import STEP, Envelope, envelope_of
 from driver_lab.surveying.restraints import crawls, restraints
+from driver_lab.surveying.routes import Crossing, Route
 from fitting.earth import Floats
 from fitting.spans import spans
 
 _NEARBY = round(3000 / STEP)  # cells within which a speed that was reached shows the line speed
 _SHORT = round(1000 / STEP)  # no line speed of its own is posted on less
 _SHORTEST = round(200 / STEP)
+_THROAT = round(2500 / STEP)  # the furthest that the speed over the points reaches from a stop
 _STOPPING = 10.0  # km/h
 
 
 def speed_limits(
-    envelope: Envelope, stations_m: Sequence[float], train_length_m: float
+    route: Route, crossings: Sequence[Crossing], train_length_m: float
 ) -> tuple[tuple[float, float], ...]:
     """(From, km/h), as a scenario has them."""
-    speed = envelope.speed_kmh
-    stations = (round(position / STEP) for position in stations_m)
+    envelope = envelope_of(route, crossings, enough=3)
+    stations = (round(position / STEP) for position in route.values())
     stops = [cell for cell in stations if envelope.brisk_kmh[cell] < _STOPPING]
     tail = round(train_length_m / STEP)
-    allowed = np.full(len(speed), np.inf)
-    for cell, held, exact in restraints(envelope, stops):
-        # It reaches as far as rides keep to it, but says nothing of the section beyond a stop.
-        limit = _posted(held, exact)
-        first = max((stop for stop in stops if stop <= cell), default=0)
-        last = min((stop + tail for stop in stops if stop > cell), default=len(speed))
-        for start, end in spans(speed <= max(_with_noise(limit), speed[cell])):
-            if start <= cell < end:
-                cells = slice(max(start, first), min(end, last))
-                allowed[cells] = np.minimum(allowed[cells], limit)
-    _fill_with_line_speed(allowed, speed)
+    allowed = np.full(len(envelope.speed_kmh), np.inf)
+    _post(allowed, _restrictions(envelope, stops, tail))
+    _fill_with_line_speed(allowed, envelope.speed_kmh)
+    # Each direction takes its own path over a station's points, so the other says little there.
+    one_way = envelope_of(route, crossings, enough=2)
+    _post(allowed, (each for each in _restrictions(one_way, stops, tail) if each.in_throat))
     for cells, pace in crawls(envelope, stops):
         allowed[cells] = max(5 * math.ceil((pace - 1) / 5), 10)
     _end_earlier(allowed, tail)
     while _tidy_one(allowed):
         pass
     return tuple((float(start * STEP), float(allowed[start])) for start, _ in _stretches(allowed))
+
+
+class _Restriction(NamedTuple):
+    cells: slice
+    limit: float
+    in_throat: bool
+
+
+def _restrictions(envelope: Envelope, stops: Sequence[int], tail: int) -> Iterator[_Restriction]:
+    """Each reaches as far as rides keep to it, but says nothing of the section beyond a stop."""
+    speed = envelope.speed_kmh
+    for cell, held, exact in restraints(envelope, stops):
+        limit = _posted(held, exact)
+        first = max((stop for stop in stops if stop <= cell), default=0)
+        last = min((stop for stop in stops if stop > cell), default=len(speed))
+        kept = spans(speed <= max(_with_noise(limit), speed[cell]))
+        start, end = next((start, end) for start, end in kept if start <= cell < end)
+        start, end = max(start, first), min(end, last + tail)
+        short = end - start < min(_THROAT, (last - first) / 2)
+        yield _Restriction(slice(start, end), limit, short and (start == first or end >= last))
+
+
+def _post(allowed: Floats, restrictions: Iterable[_Restriction]) -> None:
+    for cells, limit, _ in restrictions:
+        allowed[cells] = np.minimum(allowed[cells], limit)
 
 
 def _with_noise(limit: float) -> float:

@@ -11,7 +11,6 @@ from msgspec.structs import replace
 from driver_agent.errors import InputError
 from driver_lab import scenario as file
 from driver_lab.scenario import Scenario
-from driver_lab.surveying.envelope import envelope_of
 from driver_lab.surveying.limits import speed_limits
 from driver_lab.surveying.routes import (
     Crossing,
@@ -89,7 +88,7 @@ def survey_rides(
 
 def _scenario(route: Route, crossings: list[Crossing], stations: dict[str, Station]) -> Scenario:
     route = measured(route, crossings)
-    limits = speed_limits(envelope_of(route, crossings), list(route.values()), LENGTH_M)
+    limits = speed_limits(route, crossings, LENGTH_M)
     first, *others = route
     line = file.Line(
         length_m=route[others[-1]],

@@ -85,6 +85,13 @@ def test_the_opposite_direction_is_heard_only_where_rides_are_few(tmp_path):
     ]
 
 
+def test_two_rides_show_a_throat_that_the_opposite_direction_does_not_have(tmp_path):
+    entering, home = driven((4000, 99), (1000, 39)), (reversed_steps(driven((5000, 99))), 5000)
+    assert [limits(each) for each in surveyed(tmp_path, entering, home)] == [[100], [100]]
+    found = surveyed(tmp_path, entering, entering, home)
+    assert [limits(each) for each in found] == [[100, 40], [100]]
+
+
 def test_a_crawl_that_all_rides_but_one_share_is_a_limit(tmp_path):
     crawl = driven((3000, 79), (400, 14))
     (scenario,) = surveyed(tmp_path, crawl, crawl, driven((3400, 79)))
