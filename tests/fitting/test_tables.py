@@ -72,7 +72,7 @@ def test_another_script_is_not_taken_for_windows_1252(tmp_path, name, encoding):
         (",,\n,,\n", "only separators"),
         (b"PK\x03\x04...", "save the sheet as CSV"),
         (bytes(range(256)) * 8, "binary data"),
-        (gzip.compress(CLEAN.encode())[:-12], "gzip file is damaged"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "gzip file is damaged"),
         ("a,b\n1,2\n3,4\n33,3,4\n", "line 4: 3 cells under a header of 2"),
         ('a,b\n1,2\n"3,4\n5,6\n', "line 3: .*quote"),
         ("a,b\n1,2\n\n3,about 4\n", "line 4, column 'b': 'about 4' is not a number"),
