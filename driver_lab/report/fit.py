@@ -76,7 +76,7 @@ def _facts(fitted: Fitted) -> dict[str, str]:
     formats = Counter(log.format for log in fitted.logs)
     drivers = {source.driver for source in sources if source.driver}
     facts = {
-        "Logs": ", ".join(f"{count:,} {name}" for name, count in formats.items()),
+        "Logs": ", ".join(f"{count:,} ({name})" for name, count in formats.items()),
         "Rides": number(len(sources)),
         "Drivers": number(len(drivers)) if drivers else "not named; each ride counts as one",
         "Line and train": fitted.line,
