@@ -9,7 +9,7 @@ demo: $(READY)
 	$(BIN)/driver-agent demo --out out/demo
 
 test: $(READY)
-	$(BIN)/pytest -q -n 2
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -145,6 +145,14 @@ def _shipped() -> Path:
     return package / "models" if (package / "models").is_dir() else package.parent / "models"
 
 
+_KINDS = {
+    "distributions": Distribution,
+    "regressions": Regression,
+    "constants": Constant,
+    "trees": Tree,
+}
+
+
 class _Header(Struct):
     format: int
 
@@ -161,11 +169,24 @@ def _read(path: Path) -> Model:
                 f"{path}: the model has format {found}, and this version reads format {FORMAT}; "
                 "upgrade driver-agent"
             )
+        _check_each_parameter(text)
         return msgspec.json.decode(text, type=Model)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
     except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
         raise InputError(f"{path}: not a driver model: {error}") from error
+
+
+def _check_each_parameter(text: bytes) -> None:
+    """Of a whole model, msgspec would not say which parameter is wrong."""
+    parts = msgspec.json.decode(text)
+    for part, kind in _KINDS.items():
+        parameters = parts.get(part)
+        for name, parameter in parameters.items() if isinstance(parameters, dict) else ():
+            try:
+                msgspec.convert(parameter, kind)
+            except msgspec.ValidationError as error:
+                raise msgspec.ValidationError(f"{part}.{name}: {error}") from error
 
 
 _P = TypeVar("_P")

@@ -2,7 +2,6 @@
 
 import datetime
 import re
-import tomllib
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -13,6 +12,7 @@ from msgspec import Meta, Struct
 from driver_agent.errors import InputError
 from driver_agent.messages import TrainKind
 from driver_agent.railway import BRAKING_CRITERION
+from driver_lab.toml_files import check_format, read_toml
 
 FORMAT = 1
 DAY = 86_400.0
@@ -149,28 +149,16 @@ class Scenario(_Table, frozen=True, kw_only=True):
 
 def load_scenario(path: str | Path) -> Scenario:
     """Open a scenario file."""
+    tables = read_toml(path)
     try:
-        raw = Path(path).read_bytes()
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        return scenario_from(tomllib.loads(text))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from error
-    except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
-        raise InputError(f"{path}: not a scenario in TOML and UTF-8: {error}") from error
+        return scenario_from(tables)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
 
 
 def scenario_from(tables: dict[str, Any]) -> Scenario:
     """Build a scenario from the tables and keys that its file would hold."""
-    found = tables.get("format")
-    if found is None:
-        raise InputError(f"not a scenario: it lacks the line `format = {FORMAT}`")
-    if found != FORMAT:
-        raise InputError(
-            f"the scenario has format {found!r}, and this version reads format {FORMAT}; "
-            "upgrade driver-agent"
-        )
+    check_format(tables, "scenario", FORMAT)
     # Going through builtins turns TOML's unquoted times into the text that quoted ones are.
     plain = msgspec.to_builtins(tables)
     if isinstance(stocks := plain.get("stock"), dict):

@@ -3,6 +3,7 @@
 A command's module imports the scientific stack inside its function, so that `--help` is quick.
 """
 
+import io
 import sys
 from typing import Annotated
 
@@ -66,6 +67,8 @@ def _group(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe on Windows has no arrows, for one
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="driver-agent")
     except InputError as error:

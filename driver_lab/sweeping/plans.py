@@ -5,19 +5,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import msgspec
 
 from driver_agent.errors import InputError
 from driver_lab.sweeping.variants import Changes
-from fitting.tables.text import read_text
+from driver_lab.toml_files import check_format, read_toml
 
+FORMAT = 1
 REPLICATIONS = 20
 
 
 class _File(msgspec.Struct, forbid_unknown_fields=True):
-    format: Literal[1]
+    format: int
     scenario: str
     variants: Annotated[list[dict[str, Any]], msgspec.Meta(min_length=1)]
     question: str = ""
@@ -35,13 +36,14 @@ class Plan:
 
 def read_plan(path: Path) -> Plan:
     """A sweep file; or a scenario, which is a plan without variants."""
+    tables = read_toml(path)
+    if "variants" not in tables and "scenario" not in tables:
+        return Plan(path)
     try:
-        tables = tomllib.loads(read_text(path))
-        if "variants" not in tables and "scenario" not in tables:
-            return Plan(path)
+        check_format(tables, "sweep file", FORMAT)
         file = msgspec.convert(tables, _File)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not a sweep or a scenario in TOML: {error}") from error
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
     except msgspec.ValidationError as error:
         raise InputError(f"{path}: not a sweep file: {str(error).replace('`$.', '`')}") from error
     variants: dict[str, Changes] = {}

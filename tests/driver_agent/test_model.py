@@ -97,7 +97,7 @@ def test_what_a_file_lacks_takes_its_published_value(tmp_path):
                     }
                 }
             },
-            "are not parameters of a gamma",
+            "distributions.cruise_share: .* are not parameters of a gamma",
         ),
     ],
 )

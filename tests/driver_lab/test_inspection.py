@@ -1,4 +1,7 @@
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 from typer.testing import CliRunner
@@ -111,3 +114,12 @@ def test_a_missing_empty_or_wrong_file_is_refused(tmp_path, content, reason):
         (tmp_path / "file").write_bytes(content)
     with pytest.raises(InputError, match=f"file: .*{reason}"):
         inspect(tmp_path / "file")
+
+
+def test_a_name_that_the_terminal_cannot_show_is_spelled_out(tmp_path):
+    (tmp_path / "line.toml").write_text(VENLO_BREDA.replace("Venlo", "Łódź"), encoding="utf-8")
+    command = [sys.executable, "-m", "driver_lab", "inspect", tmp_path / "line.toml"]
+    done = subprocess.run(
+        command, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, capture_output=True, check=True
+    )
+    assert b"\\u0141\xf3d\\u017a" in done.stdout

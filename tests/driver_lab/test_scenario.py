@@ -18,6 +18,7 @@ VENLO_BREDA = shipped("examples") / "venlo-breda.toml"
     [
         ({"colour": "red"}, "line: unknown key `colour`"),
         ({"top": {"format": 2}}, "format 2, and this version reads format 1"),
+        ({"top": {"format": "1"}}, "it lacks the line `format = 1`"),
         ({"limits": [(100, 80)]}, "line.speed_limits: the first limit must start at 0 m"),
         ({"limits": [(0, 80), (0, 60)]}, "line.speed_limits[1]: 0 m must lie beyond 0 m"),
         ({"limits": [(0, float("nan"))]}, "line.speed_limits[0][1]"),
@@ -53,6 +54,12 @@ def test_a_scenario_survives_being_written(tmp_path, encoding):
     scenario = load_scenario(VENLO_BREDA)
     (tmp_path / "copy.toml").write_text(scenario.to_toml(), encoding=encoding)
     assert load_scenario(tmp_path / "copy.toml") == scenario
+
+
+def test_a_code_page_is_refused_by_its_line(tmp_path):
+    (tmp_path / "old.toml").write_text('format = 1\nname = "Münster"', encoding="cp1252")
+    with pytest.raises(InputError, match=r"old\.toml: .* line 2 is not UTF-8"):
+        load_scenario(tmp_path / "old.toml")
 
 
 def test_times_need_no_quotes(tmp_path):

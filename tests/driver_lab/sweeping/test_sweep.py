@@ -148,7 +148,8 @@ def test_each_example_asks_a_question_and_changes_something(name):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("=", "not a sweep or a scenario in TOML"),
+        ("=", "not a TOML file"),
+        ('format = 2\nscenario = "x"', "format 2.*upgrade"),
         ('format = 1\nscenario = "x"\nvariants = []', "not a sweep file"),
         ('format = 1\nscenario = "x"\nvariants = [{name = "a"}, {name = "a"}]', "name of its own"),
     ],
