@@ -133,7 +133,8 @@ def _date_fields(text: str) -> tuple[int, int, int, bool] | None:
         return day.year, day.month, day.day, False
     compact = re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text)
     figures = list(compact.groups()) if compact else re.findall(r"\d+", text)
-    months = [_MONTHS[word[:3]] for word in re.findall(r"[^\W\d]+", text) if word[:3] in _MONTHS]
+    words = re.findall(r"[^\W\d]+", text.replace("maandag", ""))  # which begins as "maart" does
+    months = [_MONTHS[word[:3]] for word in words if word[:3] in _MONTHS]
     if len(figures) != (2 if months else 3) or ":" in text:
         return None
     year_first = len(figures[0]) == 4

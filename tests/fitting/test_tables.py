@@ -136,6 +136,11 @@ def test_spreadsheet_days(tmp_path):
     assert table.times("at", date="date").seconds[1] == utc(2025, 3, 20, 12, 1)
 
 
+def test_a_dutch_monday_is_not_march():
+    seconds = parse_times(["maandag 20-10-2025 14:05", "maandag 3 maart 2025 14:05"]).seconds
+    assert seconds.tolist() == [utc(2025, 10, 20, 14, 5), utc(2025, 3, 3, 14, 5)]
+
+
 def test_a_date_that_reads_two_ways_is_refused_unless_others_settle_it():
     with pytest.raises(InputError, match="'01/02/2024' may have the day or the month first"):
         parse_times(["01/02/2024 10:00"])
