@@ -13,6 +13,7 @@ import pandas as pd
 from sklearn.linear_model import QuantileRegressor
 
 from driver_agent import DRIVERS
+from driver_lab.comparison.matching import SECTION
 from driver_lab.comparison.speeds import speed_band_error
 from driver_lab.studying.folds import Fold, Trial, learn
 from driver_lab.studying.whole import score
@@ -21,8 +22,6 @@ from fitting.logs.gps import read_rides
 from fitting.parallel import each
 from fitting.rides import Run
 from fitting.stations import find_stations, split_runs
-
-SECTION = ["from", "to"]
 
 
 def place(run: Run) -> tuple[str, ...]:

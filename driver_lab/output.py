@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -16,7 +16,7 @@ def write_files(files: Mapping[Path, str | bytes]) -> None:
     path = Path()
     try:
         for path, content in files.items():
-            check_writable(path)
+            _check_writable(path)
             path.parent.mkdir(parents=True, exist_ok=True)
             drafts[path] = _draft_of(path)
             drafts[path].write_bytes(content.encode() if isinstance(content, str) else content)
@@ -32,7 +32,7 @@ def write_files(files: Mapping[Path, str | bytes]) -> None:
 @contextmanager
 def whole_file(path: Path) -> Iterator[BinaryIO]:
     """A file too long to hold in memory. It replaces an earlier one only if the block ends well."""
-    check_writable(path)
+    _check_writable(path)
     draft = _draft_of(path)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -49,8 +49,17 @@ def _draft_of(path: Path) -> Path:
     return path.with_name(f".{path.name}.{os.getpid()}.part")
 
 
-def check_writable(path: Path) -> None:
-    """Refuse a result file that cannot be written, before the work that would fill it."""
+def check_results(results: Iterable[Path | None], inputs: Iterable[str | Path | None] = ()) -> None:
+    """Refuse, before the work, a result that cannot be written or that would replace an input."""
+    taken = {os.path.realpath(path) for path in inputs if path}
+    for path in filter(None, results):
+        _check_writable(path)
+        if os.path.realpath(path) in taken:
+            raise InputError(f"{path}: cannot write it: it is also an input or another result")
+        taken.add(os.path.realpath(path))
+
+
+def _check_writable(path: Path) -> None:
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: cannot write it: it exists and is not a plain file")

@@ -7,9 +7,9 @@ import pandas as pd
 from msgspec.structs import replace
 
 from driver_agent import InputError, Model, load_model
-from driver_lab.calibration.tuning import FEWEST, SECTION, replications_for, tune
+from driver_lab.calibration.tuning import FEWEST, replications_for, tune
 from driver_lab.comparison import Comparison, compare
-from driver_lab.comparison.matching import OFF_PLAN_S, match
+from driver_lab.comparison.matching import OFF_PLAN_S, SECTION, match
 from driver_lab.realised import Source, read_observed, read_realised
 from driver_lab.replicate import open_sound, simulate
 from driver_lab.scenario import Scenario

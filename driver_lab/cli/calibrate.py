@@ -26,10 +26,10 @@ def command(
     from driver_agent import load_model
     from driver_lab.calibration.table import calibrate
     from driver_lab.comparison import wording
-    from driver_lab.output import check_writable, write_files
+    from driver_lab.output import check_results, write_files
     from driver_lab.report.fit_summary import brief, parameters
 
-    check_writable(out)
+    check_results([out], [observed, scenario, model])
     base = load_model(model)
     with progress_bars() as progress:
         done = calibrate(observed, scenario, model=base, seed=seed, jobs=jobs, progress=progress)

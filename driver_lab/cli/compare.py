@@ -38,12 +38,11 @@ def command(
     from driver_lab.comparison import compare
     from driver_lab.comparison.files import named_tables, provenance
     from driver_lab.comparison.matching import OFF_PLAN_S
-    from driver_lab.output import check_writable, write_files
+    from driver_lab.output import check_results, write_files
     from driver_lab.report import comparison_report
 
     scores, page = out / "comparison.json", out / "report.html"
-    for path in (scores, page):
-        check_writable(path)
+    check_results([scores, page], [observed, scenario, *simulated])
     margins, tables = dict(map(_margin, off_plan or [])), named_tables(simulated)
     with progress_bars() as progress:
         comparison = compare(

@@ -58,14 +58,13 @@ def command(
 ) -> None:
     """Fit a driver model to GPS and MATRICS logs."""
     from driver_lab.fitted import fit
-    from driver_lab.output import write_files
+    from driver_lab.output import check_results, write_files
     from driver_lab.replicate import cluster
     from fitting.episodes.tables import COLUMNS
-    from fitting.logs.files import log_stem
+    from fitting.logs.files import find_logs, log_stem
 
     tables = {name: episodes / f"{name}.csv" for name in COLUMNS} if episodes else {}
-    results = [out, *([report] if report else []), *tables.values()]
-    _check(results, logs, [path for path in (scenario, exclude) if path])
+    check_results([out, report, *tables.values()], [scenario, exclude, *find_logs(logs)])
     with cluster(scheduler), progress_bars() as progress:
         fitted = fit(
             logs,
@@ -83,19 +82,6 @@ def command(
     write_files(_contents(fitted, out, report, tables))
     show(fitted)
     say(f"Wrote {', '.join(str(path) for path in (out, report, episodes) if path)}")
-
-
-def _check(results: list[Path], logs: list[Path], other_inputs: list[Path]) -> None:
-    from driver_agent import InputError
-    from driver_lab.output import check_writable
-    from fitting.logs.files import find_logs
-
-    taken = {path.resolve() for path in (*find_logs(logs), *other_inputs)}
-    for path in results:
-        check_writable(path)
-        if path.resolve() in taken:
-            raise InputError(f"{path}: cannot write it: it is also an input or another result")
-        taken.add(path.resolve())
 
 
 def _contents(

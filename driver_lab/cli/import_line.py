@@ -5,10 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from driver_agent.errors import InputError
 from driver_lab.cli import options
 from driver_lab.cli.terminal import say
-from driver_lab.output import write_files
+from driver_lab.output import check_results, write_files
 
 _HEADER = """\
 # Imported: stops, limits and gradients come from the source file, under its licence.
@@ -32,9 +31,8 @@ def command(
     """Turn a published line into a scenario, with one train that calls at every stop."""
     from driver_lab.importing import import_line
 
+    check_results([out], [file])
     scenario = import_line(file, stock=stock, path=path)
-    if out.exists() and out.samefile(file):
-        raise InputError(f"{out}: the scenario would replace the line that it is made from")
     write_files({out: _HEADER + scenario.to_toml()})
     line = scenario.line
     say(

@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from driver_lab.cli import options
-from driver_lab.cli.terminal import progress_bars, say, show_table, warn
+from driver_lab.cli.terminal import progress_bars, say, show_sections, warn
 
 if TYPE_CHECKING:
     from driver_lab.replicate import Simulation
 
 _DRAWN = 20  # replications whose trajectories the report draws
-_ROWS = 20
 
 
 class Host(StrEnum):
@@ -41,11 +40,11 @@ def command(
 ) -> None:
     """Drive the trains of a scenario. An interrupted run resumes when it is started again."""
     from driver_agent import load_model, settings
-    from driver_lab.output import check_writable
+    from driver_lab.output import check_results
     from driver_lab.replicate import cluster, simulate
 
-    for name in ("driving_times.csv", "summary.json", *["report.html"] * report):
-        check_writable(out / name)
+    names = ("driving_times.csv", "summary.json", *["report.html"] * report)
+    check_results([*(out / name for name in names), record], [scenario, model])
     unfinished = out / ".unfinished"
     with cluster(scheduler), progress_bars() as progress:
         simulation = simulate(
@@ -87,15 +86,7 @@ def save(simulation: "Simulation", out: Path, *, report: bool) -> None:
 
 def show(simulation: "Simulation") -> None:
     summary = simulation.summary
-    rows = [
-        (*section, len(times), *(f"{time:.0f}" for time in times.quantile([0.05, 0.5, 0.95])))
-        for section, times in simulation.driving_times.groupby(["from", "to"], sort=False)[
-            "driving_time_s"
-        ]
-    ]
-    show_table(("From", "To", "Rides", "5% (s)", "Median (s)", "95% (s)"), rows[:_ROWS], names=2)
-    if len(rows) > _ROWS:
-        say(f"... and {len(rows) - _ROWS} more sections")
+    show_sections(simulation.driving_times, {"5%": 0.05, "Median": 0.5, "95%": 0.95})
     faults = summary["faults"]
     verdict = "; summary.json counts the faults" if faults else ", without a fault"
     say(

@@ -1,5 +1,6 @@
 """`driver-agent study`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -38,7 +39,7 @@ def command(
     from driver_lab.studying import study
 
     settings = log_options.gps_options(column, clean, time_zone)
-    check_folder(out)
+    check_folder(out, [*logs, *(holdout or ())])
     with cluster(scheduler), progress_bars() as progress:
         done = study(
             logs,
@@ -54,11 +55,10 @@ def command(
     publish(done, out)
 
 
-def check_folder(out: Path) -> None:
-    from driver_lab.output import check_writable
+def check_folder(out: Path, inputs: Sequence[Path] = ()) -> None:
+    from driver_lab.output import check_results
 
-    for name in _RESULTS:
-        check_writable(out / name)
+    check_results([out / name for name in _RESULTS], inputs)
 
 
 def publish(done: "Study", out: Path, cautions: tuple[str, ...] = ()) -> None:

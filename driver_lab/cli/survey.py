@@ -22,11 +22,11 @@ def command(
     jobs: options.Jobs = 1,
 ) -> None:
     """Find stations, limits and the train in GPS rides: a scenario per route and direction."""
-    from driver_lab.output import check_writable, write_files
+    from driver_lab.output import check_results, write_files
     from driver_lab.surveying import scenario_files, survey
 
     settings = log_options.gps_options(column, clean, time_zone)
-    check_writable(out / "route.toml")
+    check_results([out / "route.toml"])
     with progress_bars() as progress:
         found = survey(logs, options=settings, strict=strict, jobs=jobs, progress=progress)
     write_files({out / name: text for name, text in scenario_files(found.scenarios).items()})

@@ -43,13 +43,12 @@ def command(
 ) -> None:
     """Answer a "what if": run variants of a scenario on the same random numbers."""
     from driver_agent import InputError, load_model
-    from driver_lab.output import check_writable
+    from driver_lab.output import check_results
     from driver_lab.replicate import cluster
     from driver_lab.sweeping import sweep
     from driver_lab.sweeping.plans import crossed, parse_values, read_plan
 
-    for name in _FILES:
-        check_writable(out / name)
+    check_results([out / name for name in _FILES], [file, observed, model])
     lists = {"driver": driver, "preset": preset} | dict(map(parse_values, vary or []))
     values = {key: listed for key, listed in lists.items() if listed}
     variants = read_plan(file).variants

@@ -1,6 +1,6 @@
 """What commands show: results on standard output, progress and warnings on standard error."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -11,9 +11,14 @@ from rich.table import Table
 from rich.text import Text
 
 from driver_agent.embed.wire import printable
+from driver_lab.wording import counted
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from fitting.parallel import Progress
+
+_SECTIONS = 20
 
 
 def printable_lines(text: str) -> str:
@@ -41,6 +46,18 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], *, names
         table.add_row(*(Text(printable(str(cell))) for cell in row))
     # A pipe has no width, so nothing in it is wrapped or cut.
     (console if console.is_terminal else Console(width=10_000)).print(table)
+
+
+def show_sections(rides: "pd.DataFrame", quantiles: Mapping[str, float]) -> None:
+    """Print named quantiles of the driving times on the first sections."""
+    rows = [
+        (*section, len(times), *(f"{time:.0f}" for time in times.quantile([*quantiles.values()])))
+        for section, times in rides.groupby(["from", "to"], sort=False)["driving_time_s"]
+    ]
+    header = ("From", "To", "Rides", *(f"{name} (s)" for name in quantiles))
+    show_table(header, rows[:_SECTIONS], names=2)
+    if len(rows) > _SECTIONS:
+        say(f"... and {counted(len(rows) - _SECTIONS, 'more section')}")
 
 
 @contextmanager

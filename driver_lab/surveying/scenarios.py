@@ -21,6 +21,7 @@ from driver_lab.surveying.routes import (
     measured,
 )
 from driver_lab.surveying.train import LENGTH_M, stock_of
+from driver_lab.wording import listed
 from fitting.logs.files import Paths
 from fitting.logs.gps import GpsOptions, Reading, read_rides
 from fitting.parallel import Progress
@@ -57,7 +58,7 @@ def survey(
 
 
 def no_runs(reading: Reading, wanted: str) -> InputError:
-    logs = ", ".join(log.log for log in reading.logs[:3]) + ", ..." * (len(reading.logs) > 3)
+    logs = listed([log.log for log in reading.logs], 3)
     stops = sum(len(ride.stops) for ride in reading.rides)
     return InputError(
         f"{logs}: no ride {wanted} (rides found: {len(reading.rides)}, stops in them: {stops})"

@@ -78,3 +78,22 @@ def test_a_file_that_cannot_be_read(command, content, tmp_path):
 def test_a_file_that_cannot_be_written(command, tmp_path):
     (tmp_path / "plain").write_text("not a folder")
     assert "plain" in refusal(command, tmp_path, OUT=tmp_path / "plain" / "out")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "fit GPS --scenario BOTH --out BOTH",
+        "observe GPS --scenario BOTH --out BOTH",
+        "calibrate BOTH --scenario LINE --out BOTH",
+        "calibrate TABLE --scenario BOTH --out BOTH",
+        "calibrate TABLE --scenario LINE --model BOTH --out BOTH",
+        "simulate BOTH --out FREE --record BOTH",
+        "sweep LINE --driver agent --observed BOTH --out HERE",
+        "import BOTH --out BOTH",
+    ],
+)
+def test_a_result_never_replaces_an_input(command, tmp_path):
+    both = tmp_path / "driving_times.csv"
+    both.write_text(TABLE)
+    assert "is also an input" in refusal(command, tmp_path, BOTH=both, HERE=tmp_path)

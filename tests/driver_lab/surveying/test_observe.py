@@ -133,7 +133,7 @@ def test_survey_writes_a_scenario_per_route(tmp_path, command):
         ("survey log.csv --clean neighbours=many --out out", "'many' is not a number"),
         ("observe log.csv --time-zone Mars --out out", "'Mars' is no time zone"),
         ("observe log.csv --scenario empty.csv --out out", "empty.csv: not a scenario"),
-        ("observe . --column latitude=Y --out log.csv", "would be overwritten"),
+        ("observe . --column latitude=Y --out log.csv", "is also an input"),
     ],
 )
 def test_bad_input_ends_with_one_message(tmp_path, command, arguments, message):
