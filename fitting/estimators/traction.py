@@ -152,7 +152,8 @@ def _bands(starts: Sequence[Start], ledger: Ledger) -> Distribution:
         scatter = min(max(-np.cov(np.array(pairs).T)[0, 1], 0.0), widths.var() / 3.0)
         note = "From the covariance of successive bands."
         ledger.scatter("traction_scatter_kmh", math.sqrt(scatter), len(pairs), note)
-        ends = 2.0 - len(starts) / len(widths)  # a first band has only one that is scattered
+        firsts = sum(len(start.steps) > 1 for start in starts)
+        ends = 2.0 - firsts / len(widths)  # a first band has only one that is scattered
         mean, keep = widths.mean(), math.sqrt(1.0 - ends * scatter / (widths.var() or 1.0))
         bands = [
             seen(who, mean + keep * (low - mean)) if low == high else Value(who, low, high)

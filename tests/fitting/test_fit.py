@@ -10,6 +10,9 @@ from recovery import OFTEN, recover
 
 from driver_agent import InputError, load_model
 from fitting.distributions.curves import moments
+from fitting.distributions.sample import Source
+from fitting.estimators import traction
+from fitting.estimators.ledger import Ledger
 from fitting.fit import fit_runs
 from fitting.logs.gps import read_rides
 from fitting.stations import find_stations, split_runs
@@ -97,6 +100,22 @@ def test_traction_while_crawling_gives_the_speed_and_the_distance():
     model = fitted(crawl)
     assert mean(model, "crawl_speed_ms") == pytest.approx(5, abs=0.3)
     assert mean(model, "crawl_distance_m") == pytest.approx(386 + 77, rel=0.03)
+
+
+def test_departures_at_full_lever_say_nothing_of_the_bands():
+    def start(levers, speeds):
+        steps = [traction.Step(x, 0.0, 10.0, v) for x, v in zip(levers, speeds, strict=True)]
+        return traction.Start(Source("ride"), steps)
+
+    def band(starts):
+        ledger = Ledger(PUBLISHED, "likelihood")
+        traction.estimate(starts, ledger)
+        return ledger.model().distributions["traction_band_kmh"]
+
+    random = np.random.default_rng(0)
+    ends = random.uniform(12, 28, (400, 3)).cumsum(axis=1) + random.uniform(-4, 4, (400, 3))
+    stepwise = [start([40, 70, 100], speeds) for speeds in ends]
+    assert band(stepwise + [start([100], [80])] * 800) == band(stepwise)
 
 
 def test_no_runs_leave_the_published_model():
