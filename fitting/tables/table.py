@@ -16,7 +16,7 @@ from fitting.tables.grid import split_grid
 from fitting.tables.numbers import Floats, decimal_marks, is_missing, parse_number, reads_two_ways
 from fitting.tables.spreadsheets import unguard
 from fitting.tables.text import read_text
-from fitting.tables.times import Times, parse_times, times_from_numbers, zone_offsets
+from fitting.tables.times import DAY, Times, parse_times, times_from_numbers, zone_offsets
 
 
 def column_key(name: str) -> str:
@@ -104,20 +104,28 @@ class Table:
         figures = [parse_number(cell, ",", {}) for cell in sample]
         if 2 * sum(math.isfinite(x) and not 1.9e13 < x < 2.2e13 for x in figures) > len(sample):
             times = times_from_numbers(self.numbers(column, lenient=lenient), column)
+            if date is not None and times.of_day:
+                midnights = self._parsed(self.text(date), date, day_first).seconds // DAY * DAY
+                times = Times(midnights + times.seconds, dated=True, zoned=False)
             if zone and times.dated and not times.zoned:
-                return Times(times.seconds - zone_offsets(times.seconds, zone), True, True)
-            return times
-        if date is not None and not parse_times(sample, day_first=True).dated:
-            days = (re.sub(r"[ T]0?0:00(:00)?$", "", day) for day in self.text(date))
-            cells = [f"{day} {cell}" if cell else "" for day, cell in zip(days, cells, strict=True)]
-        try:
-            times = parse_times(cells, day_first=day_first, zone=zone)
-        except InputError as error:
-            raise type(error)(f"{self.path}: column {date or column!r}: {error}") from error
+                times = Times(times.seconds - zone_offsets(times.seconds, zone), True, True)
+        else:
+            if date is not None and not parse_times(sample, day_first=True).dated:
+                days = (re.sub(r"[ T]0?0:00(:00)?$", "", day) for day in self.text(date))
+                cells = [cell and f"{day} {cell}" for day, cell in zip(days, cells, strict=True)]
+            times = self._parsed(cells, date or column, day_first, zone)
         for row in [] if lenient else np.flatnonzero(np.isnan(times.seconds)).tolist():
             if not is_missing(cells[row]):
                 raise self.fault(row, column, "is not a time" + " on a valid date" * bool(date))
         return times
+
+    def _parsed(
+        self, cells: list[str], column: str, day_first: bool | None, zone: str | None = None
+    ) -> Times:
+        try:
+            return parse_times(cells, day_first=day_first, zone=zone)
+        except InputError as error:
+            raise type(error)(f"{self.path}: column {column!r}: {error}") from error
 
     @cached_property
     def _marks(self) -> set[str]:

@@ -54,6 +54,7 @@ class Times:
     seconds: Floats
     dated: bool
     zoned: bool  # if not, the clock's reading is taken for UTC
+    of_day: bool = False  # read from numbers that tell the time of day, as a counter does not
 
 
 def time_zone(name: str) -> ZoneInfo:
@@ -69,20 +70,21 @@ def times_from_numbers(values: Floats, header: str) -> Times:
     usual = float(np.median(known)) if len(known) else 0.0
     steps = np.abs(np.diff(known))
     tiny_steps = steps.any() and np.median(steps[steps > 0]) < 0.005
-    dated = zoned = False
+    dated = zoned = of_day = False
     if usual >= 1e8:
         seconds, dated, zoned = values / 1000 ** math.floor(math.log10(usual / 1e7) / 3), True, True
     elif 20_000 < usual < 80_000 and (tiny_steps or re.search("date|datum", header, re.I)):
         seconds, dated = np.round((values - _SPREADSHEET_EPOCH) * DAY, 3), True
     elif 0 < usual < 1 and tiny_steps:
-        seconds = np.round(values * DAY, 3)
+        seconds, of_day = np.round(values * DAY, 3), True
     elif re.search(r"[\W_]ms\W*$|millis", header, re.I):
         seconds = values / 1000
     elif _is_clock(known):
         seconds = 3600 * (values // 10_000) + 60 * (values // 100 % 100) + values % 100
+        of_day = True
     else:
         seconds = values
-    return Times(np.where(np.abs(seconds) < _LAST_TIME, seconds, np.nan), dated, zoned)
+    return Times(np.where(np.abs(seconds) < _LAST_TIME, seconds, np.nan), dated, zoned, of_day)
 
 
 def _is_clock(values: Floats) -> bool:

@@ -136,6 +136,13 @@ def test_spreadsheet_days(tmp_path):
     assert table.times("at", date="date").seconds[1] == utc(2025, 3, 20, 12, 1)
 
 
+def test_a_number_beyond_any_time_is_named(tmp_path):
+    table = read_table(write(tmp_path, "n,at\n1,1742479506\n2,1742479507\n3,17424795080\n"))
+    assert np.isnan(table.times("at", lenient=True).seconds).tolist() == [False, False, True]
+    with pytest.raises(InputError, match="line 4, column 'at': '17424795080' is not a time"):
+        table.times("at")
+
+
 def test_a_dutch_monday_is_not_march():
     seconds = parse_times(["maandag 20-10-2025 14:05", "maandag 3 maart 2025 14:05"]).seconds
     assert seconds.tolist() == [utc(2025, 10, 20, 14, 5), utc(2025, 3, 3, 14, 5)]

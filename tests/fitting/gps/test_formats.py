@@ -2,6 +2,7 @@ import gzip
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 from gps_logs import (
     NOON,
@@ -139,6 +140,27 @@ def test_columns_can_be_named_by_hand_or_by_number(tmp_path):
     assert times_of(read(tmp_path, frame, columns=by_name)) == TIMES
     by_number = {"time": "1", "latitude": "2", "longitude": "3"}
     assert times_of(read(tmp_path, csv(frame, header=False), columns=by_number)) == TIMES
+
+
+@pytest.mark.parametrize("zone", [None, "Europe/Berlin"])
+@pytest.mark.parametrize(
+    "frame",
+    [spelled(RIDE, "%H%M%S"), RIDE.assign(time=RIDE["time"] % 86400 / 86400)],
+    ids=["HHMMSS", "share of a day"],
+)
+def test_a_time_of_day_in_figures_takes_the_date_beside_it(tmp_path, frame, zone):
+    days = pd.concat(frame.assign(date=date) for date in ("2025-03-20", "2025-03-21"))
+    reading = read(tmp_path, days, time_zone=zone)
+    first = NOON + 31.25 - 3600 * bool(zone)
+    departures = [ride.stops[0].departure_s for ride in reading.rides]
+    assert departures == pytest.approx([first, first + 86400], abs=0.1)
+    assert reading.logs[0].notes == ()
+
+
+def test_a_counter_runs_on_where_the_date_beside_it_changes(tmp_path):
+    counter = RIDE["time"] - NOON
+    frame = RIDE.assign(time=counter, date=np.where(counter < 80, "2025-03-20", "2025-03-21"))
+    assert times_of(read(tmp_path, frame)) == TIMES
 
 
 def test_trains_that_run_at_once_are_told_apart_by_their_column(tmp_path):
