@@ -62,7 +62,8 @@ def read_delimited(path: Path, options: GpsOptions, tally: Tally) -> RawLog:
 
 def _find_columns(table: Table, options: GpsOptions) -> dict[str, str]:
     found = {}
-    for role, name in options.columns.items():
+    for role, given in options.columns.items():
+        name = str(given)
         by_number = name.isdecimal() and 0 < int(name) <= len(table.columns)
         found[role] = table.columns[int(name) - 1] if by_number else table.require(name)
     for role, names in COLUMN_NAMES.items():

@@ -20,7 +20,7 @@ CLEANING_RANGES = {
 class GpsOptions:
     """`docs/gps-logs.md` explains each. `columns` maps a role to a header, or a number from 1."""
 
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, str | int] = field(default_factory=dict)
     time_zone: str | None = None
     min_satellites: int = 4
     max_error_m: float = 100.0

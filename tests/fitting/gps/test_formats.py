@@ -142,6 +142,11 @@ def test_columns_can_be_named_by_hand_or_by_number(tmp_path):
     assert times_of(read(tmp_path, csv(frame, header=False), columns=by_number)) == TIMES
 
 
+def test_the_number_of_a_column_need_not_be_text(tmp_path):
+    columns = {"time": 1, "latitude": 2, "longitude": 3}
+    assert times_of(read(tmp_path, csv(RIDE, header=False), columns=columns)) == TIMES
+
+
 @pytest.mark.parametrize("zone", [None, "Europe/Berlin"])
 @pytest.mark.parametrize(
     "frame",
