@@ -49,15 +49,9 @@ class Fit:
         return episode_tables(run.rows for run in self.measured)
 
 
-def fit_runs(
-    runs: Sequence[Run],
-    *,
-    method: Method = "likelihood",
-    base: Model | None = None,
-    name: str = "fitted",
-) -> Fit:
-    """Fit all that runs can show. The rest stays as in `base`, by default the published model."""
-    return fit_measured([measure(run) for run in runs], method=method, base=base, name=name)
+def fit_runs(runs: Sequence[Run], *, method: Method = "likelihood") -> Fit:
+    """Fit all that runs can show. The rest stays as published."""
+    return fit_measured([measure(run) for run in runs], method=method)
 
 
 def measure(run: Run) -> Measured:
@@ -83,13 +77,12 @@ def fit_measured(
     reactions: Mapping[str, Iterable[Value]] | None = None,
     *,
     method: Method = "likelihood",
-    base: Model | None = None,
     name: str = "fitted",
 ) -> Fit:
     """`reactions` are further values by parameter, from logs that hold the signals."""
     if method not in ("likelihood", "ks"):
         raise InputError(f"there is no method {method!r}; choose from likelihood, ks")
-    ledger = Ledger(base or load_model(), method)
+    ledger = Ledger(load_model(), method)
     stopping.estimate([halt for run in measured for halt in run.halts], ledger)
     onset.estimate([run.onset for run in measured if run.onset], ledger)
     traction.estimate([run.start for run in measured if run.start], ledger)

@@ -1,11 +1,9 @@
 """From a sample to a distribution of the model, with a sentence for all that was out of the way."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from msgspec.structs import replace
-from numpy.typing import ArrayLike
 from scipy import special
 
 from driver_agent.model import Distribution, Family
@@ -13,7 +11,7 @@ from fitting.confidence import Interval, jackknife
 from fitting.distributions import curves
 from fitting.distributions.curves import POSITIVE, Curve
 from fitting.distributions.optimise import NEAR_ZERO, Evidence, Method, prior_weight
-from fitting.distributions.sample import Flags, Floats, Labels, Sample, folds_of
+from fitting.distributions.sample import Flags, Floats, Labels, Sample
 
 _STRAY = 4.0  # interquartile ranges beyond a quartile
 _FOLDS = 4
@@ -59,24 +57,10 @@ class DistributionFit:
         return dict(zip(("first", "second", "mean", "sd"), found, strict=True))
 
 
-def fit_distribution(
-    values: ArrayLike,
-    prior: Distribution,
-    *,
-    method: Method = "likelihood",
-    rides: Sequence[str] | None = None,
-    drivers: Sequence[str | None] | None = None,
-) -> Distribution:
-    """Fit values, given as a driver would draw them. With too few, `prior` itself comes back.
-
-    `rides` and `drivers` name each value's, for the split of the variance and the choice of family.
-    """
-    return fit_sample(Sample.exactly(values, rides, drivers), prior, method).distribution
-
-
 def fit_sample(
     sample: Sample, prior: Distribution, method: Method = "likelihood"
 ) -> DistributionFit:
+    """The values are as a driver would draw them. With too few, `prior` itself is kept."""
     sample, strays = _without_strays(sample, prior)
     if fallback := _fallback(sample):
         return DistributionFit(prior, prior, method, sample, sample.seen, fallback)
@@ -174,7 +158,7 @@ def _best_family(sample: Sample, prior: Distribution, frame: Distribution) -> Fa
     count = int(rides.max()) + 1
     if prior.family not in POSITIVE or len(sample.seen) < _ENOUGH_TO_CHOOSE or count < _FOLDS:
         return prior.family
-    folds, whole = folds_of(rides, _FOLDS), Evidence(sample, prior, frame)
+    folds, whole = rides % _FOLDS, Evidence(sample, prior, frame)
     scores = {family: np.zeros(len(sample)) for family in POSITIVE}
     for fold in range(_FOLDS):
         training = Evidence(sample[folds != fold], prior, frame)

@@ -1,11 +1,11 @@
 """Measured values of one parameter, and the rides that they come from."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -66,20 +66,6 @@ class Sample:
             _number((bool(v.source.driver), v.source.driver or v.source.ride) for v in kept),
         )
 
-    @classmethod
-    def exactly(
-        cls,
-        values: ArrayLike,
-        rides: Sequence[str] | None = None,
-        drivers: Sequence[str | None] | None = None,
-    ) -> "Sample":
-        """Without `rides`, each value counts as a ride of its own."""
-        numbers = np.asarray(values, dtype=float).ravel().tolist()
-        rides = [str(index) for index in range(len(numbers))] if rides is None else rides
-        drivers = [None] * len(numbers) if drivers is None else drivers
-        rows = zip(numbers, rides, drivers, strict=True)
-        return cls.of(seen(Source(ride, driver), value) for value, ride, driver in rows)
-
     def __len__(self) -> int:
         return len(self.low)
 
@@ -93,11 +79,6 @@ class Sample:
     @property
     def seen(self) -> Floats:
         return self.low[self.is_seen]
-
-
-def folds_of(rides: Labels, most: int) -> Labels:
-    """Deals whole rides out over at most `most` folds."""
-    return np.unique(rides, return_inverse=True)[1] % most
 
 
 def _number(names: Iterable[Any]) -> Labels:

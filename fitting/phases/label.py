@@ -9,7 +9,6 @@ import numpy as np
 from fitting.distributions.sample import Floats, Labels
 from fitting.phases.course import Course
 from fitting.phases.polyline import corners, heights, noise_of
-from fitting.rides import Run
 
 Kind = Literal["traction", "cruising", "coasting", "braking", "standing"]
 
@@ -45,12 +44,8 @@ class Phase(NamedTuple):
         return self.end_speed - self.start_speed
 
 
-def phases(run: Run) -> list[Phase]:
-    """They follow one another without a gap, from the first fix to the last."""
-    return phases_of(Course(run))
-
-
 def phases_of(course: Course) -> list[Phase]:
+    """They follow one another without a gap, from the first fix to the last."""
     if len(course.time) < 2:
         return []
     return _joined(_by_levers(course) if course.has_levers else list(_by_legs(course)))

@@ -11,13 +11,24 @@ from scipy import stats
 from driver_agent import load_model
 from driver_agent.draws import Draws, Law
 from driver_agent.model import Distribution
-from fitting.distributions import Sample, fit_distribution, fit_sample
+from fitting.distributions import Sample, fit_sample
 from fitting.distributions.curves import Curve, moments
 from fitting.distributions.sample import Source, at_least, seen
 
 PUBLISHED = load_model().distributions
 GAMMA, MIRRORED = PUBLISHED["brake_release_s"], PUBLISHED["stop_first_end_kmh"]
 METHODS = ["likelihood", "ks"]
+
+
+def exactly(values, rides=None, drivers=None):
+    """Without `rides`, each value counts as a ride of its own."""
+    rides = map(str, range(len(values))) if rides is None else rides
+    rows = zip(values, rides, [None] * len(values) if drivers is None else drivers, strict=True)
+    return Sample.of(seen(Source(ride, driver), value) for value, ride, driver in rows)
+
+
+def fit_distribution(values, prior, *, method="likelihood", rides=None, drivers=None):
+    return fit_sample(exactly(values, rides, drivers), prior, method).distribution
 
 
 def draws(distribution, count, stream="a", person=None):
@@ -85,7 +96,7 @@ def test_each_method_is_best_by_its_own_measure():
     ],
 )
 def test_too_little_keeps_the_prior_and_says_why(values, reason):
-    fit = fit_sample(Sample.exactly(values), GAMMA)
+    fit = fit_sample(exactly(values), GAMMA)
     assert (fit.distribution, fit.fallback) == (GAMMA, reason)
 
 
@@ -172,7 +183,7 @@ def test_intervals_cover_the_mean_although_a_rides_values_are_alike():
     random, rides, covered = np.random.default_rng(0), [str(n // 10) for n in range(80)], 0
     for _ in range(40):
         values = np.repeat(random.normal(0, 1, 8), 10) + random.normal(0, 1, 80)
-        low, high = fit_sample(Sample.exactly(values, rides), prior).intervals()["mean"]
+        low, high = fit_sample(exactly(values, rides), prior).intervals()["mean"]
         covered += low < 0 < high
         assert high - low < 4
     assert covered >= 35

@@ -5,10 +5,14 @@ import pandas as pd
 import pytest
 from made_runs import DRAG, level, made_run, moves
 
-from fitting.phases import phases
+from fitting.phases import Course, phases_of
 
 CORNERS = moves((100, 0.6), (None, 60), (80, DRAG), (35, 0.4), (30, DRAG), (0, 0.5))
 KINDS = ["traction", "cruising", "coasting", "braking", "coasting", "braking"]
+
+
+def phases(run):
+    return phases_of(Course(run))
 
 
 @pytest.mark.parametrize("seed", range(5))

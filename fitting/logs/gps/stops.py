@@ -15,9 +15,7 @@ from fitting.logs.gps.sides import HARDEST_RATE, Side, fit_sides, side_of
 from fitting.logs.gps.smoothing import Motion, smooth
 
 _USUAL_RATE = 0.5  # m/s2, of braking and starting, for want of fixes that tell
-_RATE_SPREAD = 0.4  # of its logarithm, from stop to stop
 _GENTLE_RATE = 0.2
-_UNSTEADY = 0.03  # m/s3: how far from steady they are
 _PROBE = 100.0  # m
 _LONGEST_SHIFT = 200.0  # m
 _SURE_REST = 15.0  # s

@@ -15,16 +15,9 @@ from driver_agent.railway import (
 )
 from fitting.logs.matrics.log import ASPECTS, Floats, Ints, Mask, MatricsLog, carried, last_where
 
-GREEN, FLASHING_GREEN, YELLOW, NUMBER, FLASHING_NUMBER, RED = (
+GREEN, YELLOW, NUMBER, FLASHING_NUMBER, RED = (
     ASPECTS.index(aspect)
-    for aspect in (
-        "green",
-        "flashing_green",
-        "yellow",
-        "yellow_number",
-        "yellow_flashing_number",
-        "red",
-    )
+    for aspect in ("green", "yellow", "yellow_number", "yellow_flashing_number", "red")
 )
 _EXPECTED = np.array([ASPECTS.index(EXPECTED_NEXT[aspect]) for aspect in ASPECTS])
 _ANOTHER_SIGNAL = 10.0  # m; the place of the next signal wavers by less
