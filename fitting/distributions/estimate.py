@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from msgspec.structs import replace
 from scipy import special
 
@@ -173,8 +174,7 @@ def _best_family(sample: Sample, prior: Distribution, frame: Distribution) -> Fa
 
 def _personal(values: Floats, people: Labels, prior: float) -> float:
     """The intraclass correlation of the normal scores, which is what a driver's trait sets."""
-    _, ties, repeats = np.unique(values, return_inverse=True, return_counts=True)
-    scores = special.ndtri((np.cumsum(repeats) - repeats / 2)[ties] / len(values))
+    scores = special.ndtri((pd.Series(values).rank().to_numpy() - 0.5) / len(values))
     _, people, sizes = np.unique(people, return_inverse=True, return_counts=True)
     total, groups = len(values), len(sizes)
     if groups < 2 or total == groups:

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.integrate import trapezoid
 
 from fitting.distributions.curves import moments
 from fitting.distributions.sample import Flags, Source, Value, at_least, seen
@@ -70,8 +71,7 @@ def _lever(course: Course, start: Phase | None, slowest: float, fastest: float) 
         return math.nan
     time, speed = course.time[rows], course.speed[rows]
     full = np.interp(speed, *np.array(course.surroundings.traction).T)
-    middles = np.diff(time) / 2
-    coasted, pulled = (middles @ (each[1:] + each[:-1]) for each in (course.coasting[rows], full))
+    coasted, pulled = trapezoid([course.coasting[rows], full], time)
     return float((speed[-1] - speed[0] - coasted) / pulled)
 
 
