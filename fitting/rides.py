@@ -1,13 +1,16 @@
-"""Cleaned GPS rides, and their runs from station to station."""
+"""Cleaned GPS rides, and the runs from station to station of either kind of log."""
 
 from dataclasses import dataclass
 
 import pandas as pd
 
+REST_SPEED = 1.0  # m/s; a slower train is at rest
+ROTATING_MASS = 1.06  # assumed; a gradient accelerates a train less by this factor
+
 
 @dataclass(frozen=True)
 class Stop:
-    """A time at rest, which is under 1 m/s. Times are seconds since the Unix epoch."""
+    """A time at rest. Times count from the Unix epoch, or from midnight in a log without dates."""
 
     arrival_s: float
     departure_s: float

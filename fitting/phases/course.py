@@ -7,11 +7,10 @@ import numpy as np
 
 from driver_agent.railway import GRAVITY, speed_after, time_until_emergency_curve
 from fitting.distributions.sample import Floats, source_of
-from fitting.rides import Run, Surroundings
+from fitting.rides import ROTATING_MASS, Run, Surroundings
 
 # For a run that comes without surroundings: a passenger train on the level, limits unknown.
 _ASSUMED = Surroundings((), (), 0.0, (), (0.015, 0.0002, 0.00003), 1.2)
-_ROTATING_MASS = 1.06
 _SERVICE_SHARE = 0.55  # of the maximum deceleration
 _STEP = 50.0  # m
 
@@ -49,7 +48,7 @@ class Course:
         """The acceleration that the train would have at each fix with both levers at zero."""
         a, b, c = self.surroundings.resistance
         gradient = _stepwise(self.surroundings.gradients, self.distance, 0.0)
-        return -GRAVITY * gradient / _ROTATING_MASS - a - (b + c * self.speed) * self.speed
+        return -GRAVITY * gradient / ROTATING_MASS - a - (b + c * self.speed) * self.speed
 
     def limit_at(self, position: float) -> float:
         """The lowest limit under the train. NaN if unknown."""

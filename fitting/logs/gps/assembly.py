@@ -10,11 +10,10 @@ from scipy.ndimage import uniform_filter1d
 from fitting.earth import Floats, extended, to_degrees
 from fitting.logs.gps.legs import Leg
 from fitting.logs.gps.options import GpsOptions
-from fitting.logs.gps.rests import REST_SPEED
 from fitting.logs.gps.screening import TOP_SPEED
 from fitting.logs.gps.smoothing import Measured, smooth
 from fitting.logs.gps.stops import Crossing, Halt, halts_of
-from fitting.rides import Stop
+from fitting.rides import REST_SPEED, Stop
 
 ADDED = -1  # the row of a fix that the log does not hold: an arrival or a departure
 

@@ -4,9 +4,8 @@ import numpy as np
 
 from fitting.earth import Floats
 from fitting.logs.gps.smoothing import Motion
+from fitting.rides import REST_SPEED
 from fitting.spans import spans
-
-REST_SPEED = 1.0  # m/s
 
 Rest = tuple[float, float]
 

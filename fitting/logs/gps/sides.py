@@ -7,7 +7,7 @@ from scipy.optimize import least_squares
 
 from fitting.earth import Floats
 from fitting.logs.gps.legs import Leg
-from fitting.logs.gps.rests import REST_SPEED
+from fitting.rides import REST_SPEED
 
 HARDEST_RATE = 2.2  # m/s2, of braking and starting
 

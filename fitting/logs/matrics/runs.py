@@ -13,13 +13,11 @@ from scipy.optimize import nnls
 from driver_agent.railway import ATP_TOLERANCE, GRAVITY, KMH
 from fitting.logs.matrics.log import Floats, Ints, MatricsLog
 from fitting.logs.matrics.view import View
-from fitting.rides import Run, Stop, Surroundings
+from fitting.rides import REST_SPEED, ROTATING_MASS, Run, Stop, Surroundings
 from fitting.spans import spans
 
 _FIXES = ("speed_ms", "acceleration_ms2", "red_m", "traction_lever", "brake_lever")
-_MOVING = 1.0  # m/s, as in a GPS log
 _WIDE_CODE = 130 * KMH
-_ROTATING_MASS = 1.06
 _GRADIENT_STEP = 0.0002
 _SPEED_BAND = 10 * KMH
 _CLEAR_PULL = 20.0  # percent of traction
@@ -124,7 +122,7 @@ def _stops_on_the_way(fixes: pd.DataFrame) -> tuple[Stop, ...]:
             math.nan,
             math.nan,
         )
-        for first, past in spans(speed < _MOVING)
+        for first, past in spans(speed < REST_SPEED)
         if first > 0 and past < len(speed)
     )
 
@@ -141,10 +139,10 @@ def _steps(distance: Floats, values: Floats) -> tuple[tuple[float, float], ...]:
 def _resistance_and_gradients(log: MatricsLog) -> tuple[tuple[float, float, float], Floats]:
     """Together they give Coasting. What does not follow the speed is taken for a gradient."""
     speed, coasting = log.column("speed_ms"), log.column("coasting_ms2")
-    felt = (speed > _MOVING) & np.isfinite(coasting)
+    felt = (speed > REST_SPEED) & np.isfinite(coasting)
     powers = np.vander(speed, 3, increasing=True)
     terms = nnls(powers[felt], -coasting[felt])[0] if felt.any() else np.zeros(3)
-    gradients = -(coasting + powers @ terms) * _ROTATING_MASS / GRAVITY
+    gradients = -(coasting + powers @ terms) * ROTATING_MASS / GRAVITY
     gradients = np.where(felt, (gradients / _GRADIENT_STEP).round() * _GRADIENT_STEP, np.nan)
     return (float(terms[0]), float(terms[1]), float(terms[2])), gradients
 
