@@ -1,6 +1,7 @@
 """Tells which situation the driver was in at each row of a log (appendix 3)."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -56,7 +57,7 @@ class Situations:
         self.situation: Ints = np.select(holds, situations, TARGET_SPEED)
         self.distance: Floats = np.select(holds, distances, np.nan)
 
-    @property
+    @cached_property
     def target(self) -> Floats:
         """The lowest speed that the ATB, the signal behind or a sign ahead asks for."""
         return np.asarray(np.min([self._view.atb, self._view.asked, self.sign_speed], axis=0))

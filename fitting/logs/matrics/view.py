@@ -102,7 +102,7 @@ class View:
             clear = self.passed_at[entry] + log.train_length_m
             if (row := self.position.searchsorted(clear)) < len(at):
                 at[row] = np.fmax(at[row], np.interp(clear, self.position, self.time))
-        return np.append(at, np.nan)[last_where(np.isfinite(at))]
+        return carried(at, np.isfinite(at))
 
 
 def rises(values: Floats) -> Mask:
