@@ -28,7 +28,7 @@ class _Reduced(NamedTuple):
 
 @dataclass
 class MatricsReading:
-    """`skipped` has a message for each broken log, and `idle` names those without a run."""
+    """`skipped` has a message for each broken log or copy. `idle` names those without a run."""
 
     logs: list[LogAccount] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)

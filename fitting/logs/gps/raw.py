@@ -28,8 +28,8 @@ class Cause(StrEnum):
     BACKWARDS = "time steps back"
     DENSE = "faster than 10 Hz"
     FROZEN = "frozen position"
-    JUMP = "jump in position"
     SPIKE = "jump in speed"
+    JUMP = "jump in position"
     OFF_TRAIN = "outside a ride"
     SLOW = "too slow"
 

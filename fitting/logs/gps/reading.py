@@ -54,7 +54,7 @@ class LogAccount:
 
 @dataclass(frozen=True)
 class Reading:
-    """`skipped` has a message for each file that gave no ride, naming it and the reason."""
+    """`skipped` has a message for each file that gave no ride or is a copy, with the reason."""
 
     rides: list[Ride]
     logs: list[LogAccount]
