@@ -5,11 +5,12 @@ from typing import Final
 
 from driver_agent.beliefs.base import Beliefs
 from driver_agent.manoeuvres.mind import Mind
-from driver_agent.plan import is_due
+from driver_agent.plan import SAME_SPEED, is_due
 from driver_agent.railway import speed_after
 from driver_agent.styles import COAST_FLOOR, Pace, Run
 
 _STOPPING_RATE: Final = 0.33  # m/s2 over a whole two-stage stop, as a driver reckons it
+_EASIEST: Final = 0.7  # of the top speed; with more slack than that takes, a driver arrives early
 
 
 class Punctuality:
@@ -18,10 +19,11 @@ class Punctuality:
     def __init__(self, beliefs: Beliefs, mind: Mind) -> None:
         planned = beliefs.planned_arrival()
         self._aim = math.nan if planned is None else planned + mind.draws.draw("arrival_aim_s")
-        self._coast_from = math.nan
+        self._enough = self._coast_from = math.nan
+        self._floor = 0.0  # of a coast, as the driver reckons it
 
     def reconsider(self) -> None:
-        self._coast_from = math.nan
+        self._enough = self._coast_from = math.nan
 
     def urge(self, beliefs: Beliefs, share: float) -> float:
         """The share of the limit to drive at: the driver's own, or more where that is too slow."""
@@ -35,22 +37,40 @@ class Punctuality:
         """None where the timetable gives no arrival, which leaves the pace to the style."""
         if math.isnan(self._aim) or beliefs.stop == math.inf:
             return None
-        if not run.up_to_speed:
-            return Pace(run.top)
+        if math.isnan(self._enough):
+            ahead = _top_ahead(beliefs, run.top)
+            self._floor = COAST_FLOOR * ahead
+            self._enough = self._enough_speed(beliefs, ahead)
+        top = min(run.top, self._enough)
         if math.isnan(self._coast_from):
-            self._coast_from = self._coasting_point(beliefs, run.top)
+            if not run.up_to_speed and beliefs.speed < top - SAME_SPEED:
+                return Pace(top)
+            ahead = min(_top_ahead(beliefs, run.top), self._enough)
+            self._coast_from = self._coasting_point(beliefs, ahead)
         if is_due(self._coast_from - beliefs.position, beliefs.speed):
             return Pace(COAST_FLOOR * run.top)
-        return Pace(run.top, until=self._coast_from)
+        return Pace(top, until=self._coast_from)
+
+    def _enough_speed(self, beliefs: Beliefs, top: float) -> float:
+        """Below `top` where even a coast from the moment of reaching it would arrive early."""
+        if self._arrival_by_coast(beliefs, top) >= self._aim:
+            return math.inf
+        slow, fast = _EASIEST * top, top
+        for _ in range(5):
+            middle = (slow + fast) / 2
+            if self._arrival_by_coast(beliefs, middle) > self._aim:
+                slow = middle
+            else:
+                fast = middle
+        return fast
+
+    def _arrival_by_coast(self, beliefs: Beliefs, top: float) -> float:
+        gain = max(top * top - beliefs.speed * beliefs.speed, 0.0)
+        reached = beliefs.position + gain / beliefs.stock.starting_acceleration
+        return self._arrival(beliefs, top, min(reached, beliefs.stop))
 
     def _coasting_point(self, beliefs: Beliefs, top: float) -> float:
         early, late = beliefs.position, beliefs.stop
-        top = max(
-            top,
-            min(beliefs.limits.highest(early, late), beliefs.stock.top_speed)
-            * top
-            / beliefs.ceiling,
-        )
         if self._arrival(beliefs, top, late) >= self._aim:
             return math.inf
         if self._arrival(beliefs, top, early) <= self._aim:
@@ -75,7 +95,13 @@ class Punctuality:
             slowing = beliefs.slopes.work(start, start + step) / step - beliefs.stock.resistance(
                 speed
             )
-            after = min(max(speed_after(step, speed, slowing), COAST_FLOOR * top), top)
+            after = min(max(speed_after(step, speed, slowing), self._floor), top)
             time += limits.time_at(start, start + step, (speed + after) / 2)
             speed = after
         return time + speed / (2.0 * min(_STOPPING_RATE, beliefs.stock.service_deceleration))
+
+
+def _top_ahead(beliefs: Beliefs, top: float) -> float:
+    """What a driver who takes the present limit as `top` makes of the highest before the stop."""
+    highest = min(beliefs.limits.highest(beliefs.position, beliefs.stop), beliefs.stock.top_speed)
+    return max(top, highest * top / beliefs.ceiling)

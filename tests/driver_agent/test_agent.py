@@ -70,6 +70,12 @@ def test_it_coasts_away_slack_and_presses_on_without():
     assert missed[0] < min(15, missed[1] / 2)
 
 
+def test_with_more_slack_than_a_coast_takes_it_stays_under_the_limit():
+    easy, idle = arrivals(860, "agent"), arrivals(3000, "agent")
+    assert abs(np.median([ride.arrival_delay_s for ride in easy])) < 30
+    assert max(ride.driving_time_s for ride in idle) < 1300  # it arrives early sooner than crawl
+
+
 @pytest.mark.parametrize(
     ("driver", "low", "high"), [("agent", 0.15, 0.7), ("tielman", -0.15, 0.15)]
 )
