@@ -9,7 +9,8 @@ import pandas as pd
 from driver_agent.errors import InputError
 from driver_lab.batches import layout_of
 from driver_lab.replicate import Simulation
-from driver_lab.trajectories import Floats, Timeline
+from driver_lab.trajectories import Timeline
+from fitting.arrays import Floats
 
 PARTS = ("setup_s", "sight_s", "approach_s", "occupation_s", "clearing_s", "release_s")
 _PAIR = ["leader", "follower"]

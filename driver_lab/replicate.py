@@ -36,6 +36,11 @@ class Simulation:
     summary: dict[str, Any]
     trajectories: list[Trajectory]
 
+    @property
+    def cautions(self) -> list[str]:
+        """Sentences on what the scenario leaves out."""
+        return [f"{each.capitalize()}." for each in layout_of(self.scenario).cautions]
+
     def summary_json(self) -> bytes:
         return msgspec.json.format(msgspec.json.encode(self.summary), indent=2) + b"\n"
 

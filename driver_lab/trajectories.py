@@ -4,11 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from driver_lab.hosts.outcome import Trajectory
-
-Floats = NDArray[np.float64]
+from fitting.arrays import Floats
 
 
 class Leg(NamedTuple):

@@ -3,10 +3,10 @@
 from functools import cache
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from pyproj import Transformer
 
-Floats = NDArray[np.float64]
+from fitting.arrays import Floats
 
 
 @cache

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from fitting.earth import Floats, extended, lengths, to_points
+from fitting.arrays import Floats
+from fitting.earth import extended, lengths, to_points
 from fitting.rides import Ride
 
 _STEP = 25.0  # m

@@ -8,10 +8,11 @@ import numpy as np
 from msgspec.structs import replace
 
 from driver_agent.model import Regression
+from fitting.arrays import Floats, Ints, Mask
 from fitting.confidence import Interval, jackknife
 from fitting.distributions.estimate import rounded
 from fitting.distributions.optimise import own_share, prior_weight
-from fitting.distributions.sample import Flags, Floats, Labels, Source
+from fitting.distributions.sample import Source
 
 _FEWEST = 3
 _SLOPE_DOUBT = 0.3  # the standard deviation of the prior's slope, as a share of it
@@ -32,7 +33,7 @@ class RegressionFit:
     prior: Regression
     x: Floats
     y: Floats
-    rides: Labels
+    rides: Ints
     fallback: str | None = None
     remarks: tuple[str, ...] = ()
     reaching: bool = False
@@ -40,7 +41,7 @@ class RegressionFit:
     def intervals(self) -> dict[str, Interval]:
         """95% confidence intervals of "a" and "b"."""
 
-        def figures(chosen: Flags) -> tuple[float, float]:
+        def figures(chosen: Mask) -> tuple[float, float]:
             return _coefficients(self.x[chosen], self.y[chosen], self.prior, self.reaching)
 
         found = jackknife(figures, self.rides, [self.prior.form == "power", False])
@@ -78,7 +79,7 @@ def fit_regression(
     return RegressionFit(fitted, prior, x, y, rides, None, tuple(remarks), reaching)
 
 
-def _near_the_line(x: Floats, y: Floats, prior: Regression) -> Flags:
+def _near_the_line(x: Floats, y: Floats, prior: Regression) -> Mask:
     a, b = _coefficients(x, y, prior)
     errors = y - (a * x + b) if prior.form == "linear" else np.log(y / (a * x**b))
     sizes = np.abs(errors - np.median(errors))

@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.spatial import KDTree
 
-from fitting.earth import Floats, lengths, to_degrees, to_points
+from fitting.arrays import Floats
+from fitting.earth import lengths, to_degrees, to_points
 from fitting.passages import passages
 from fitting.rides import Ride, Run, Stop
 

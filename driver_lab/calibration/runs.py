@@ -8,8 +8,7 @@ from driver_agent import Model
 from driver_lab.calibration.tuning import tune
 from driver_lab.observing import driving_times
 from driver_lab.scenario import Call, Scenario, Service
-from fitting.phases.label import AT_REST
-from fitting.rides import Run
+from fitting.rides import REST_SPEED, Run
 
 
 def trains_over(runs: Iterable[Run], lines: Sequence[Scenario]) -> list[Scenario]:
@@ -54,4 +53,4 @@ def tuned_to_runs(
 ) -> Model:
     """The estimators measure each habit by itself. This sees to it that they add up in time."""
     scenarios = trains_over(runs, lines)
-    return tune(model, scenarios, driving_times(runs), seed=seed, rest_speed=AT_REST)
+    return tune(model, scenarios, driving_times(runs), seed=seed, rest_speed=REST_SPEED)

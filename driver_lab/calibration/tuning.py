@@ -16,7 +16,7 @@ from driver_lab.calibration.dials import dials, turned
 from driver_lab.comparison.matching import SECTION
 from driver_lab.replicate import simulate
 from driver_lab.scenario import Scenario
-from fitting.distributions.sample import Floats
+from fitting.arrays import Floats
 
 # What is matched is the mean quantile in each of five bands, which is steadier than any one.
 _LEVELS = np.linspace([0.02, 0.15, 0.4, 0.6, 0.85], [0.15, 0.4, 0.6, 0.85, 0.97], 9)

@@ -65,6 +65,8 @@ def command(
     save(simulation, out, report=report)
     shutil.rmtree(unfinished, ignore_errors=True)
     show(simulation)
+    if not report and (out / "report.html").exists():
+        warn(f"{out / 'report.html'} shows an earlier run; --report draws this one")
     say(f"Wrote {out}")
 
 
@@ -93,5 +95,5 @@ def show(simulation: "Simulation") -> None:
         f"{summary['finished']:,} of {summary['trains']:,} trains finished "
         f"({summary['train_km']:,.0f} train-km, driver {simulation.driver}){verdict}."
     )
-    for fault in faults[:5]:
-        warn(fault)
+    for warning in (*faults[:5], *simulation.cautions):
+        warn(warning)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, stdtrit
 
-from driver_lab.comparison.samples import Floats
+from fitting.arrays import Floats
 
 CONFIDENCE = 0.95
 # Five journeys all fall on one side of the truth once in 16 times, so no interval drawn from

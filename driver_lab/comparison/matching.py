@@ -7,6 +7,7 @@ import pandas as pd
 
 from driver_agent.errors import InputError
 from driver_lab.realised.reading import Realised, sift
+from driver_lab.wording import seconds
 
 Section = tuple[str, str]
 Margin = float | tuple[float, float]
@@ -14,6 +15,8 @@ Margin = float | tuple[float, float]
 
 OFF_PLAN_S = 180.0
 SECTION = ["from", "to"]
+
+_OFF_PLAN = "too far off the planned time"
 
 
 @dataclass(frozen=True)
@@ -45,8 +48,14 @@ def match(
     causes = {
         "on a section that was not simulated": ~_among(rides, common, SECTION),
         "in a fold without simulated rides": _without_fold(rides, tables.values()),
-        "too far off the planned time": _off_plan(rides, margin, margins, observed.source),
+        _OFF_PLAN: _off_plan(rides, margin, margins, observed.source),
     }
+    if causes[_OFF_PLAN].all():
+        real, planned = (seconds(rides[key].median()) for key in ("driving_time_s", "planned_s"))
+        raise InputError(
+            f"{observed.source}: every ride is {_OFF_PLAN}: they take about {real}, against "
+            f"{planned} planned. Name the unit in the header, as in run_min, or widen --off-plan"
+        )
     left_out = dict(observed.left_out)
     rides = sift(rides, causes, left_out, observed.source)
     return Match(
@@ -121,4 +130,7 @@ def _nothing_in_common(observed: Realised, simulated: Iterable[Realised]) -> str
         sections = sections_of(side.rides)
         more = f" and {len(sections) - 2} more" if len(sections) > 2 else ""
         sides.append(f"{side.source} has {', '.join(map(section_name, sections[:2]))}{more}")
-    return f"no section is in every table; stations must have the same names: {'; '.join(sides)}"
+    return (
+        "no section is in every table; stations must have the same names, which GPS logs take "
+        f"from --scenario: {'; '.join(sides)}"
+    )

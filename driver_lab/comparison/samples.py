@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from fitting.arrays import Floats
+
 Counts = NDArray[np.int64]
 """A row per resample, and in it how often each ride was drawn."""
 

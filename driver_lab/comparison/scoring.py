@@ -12,10 +12,11 @@ from driver_agent.errors import InputError
 from driver_lab.comparison.bootstrap import interval, resamples
 from driver_lab.comparison.matching import OFF_PLAN_S, SECTION, Margin, Match, Section, match
 from driver_lab.comparison.result import ENOUGH_RIDES, Comparison
-from driver_lab.comparison.samples import Floats, Forecast
+from driver_lab.comparison.samples import Forecast
 from driver_lab.comparison.section import LANDMARKS, MEASURES, RIDE_MEANS, SectionScores
 from driver_lab.realised import Realised, Source, read_observed, read_realised
 from driver_lab.scenario import Scenario
+from fitting.arrays import Floats
 from fitting.parallel import Progress
 
 _BY_RIDE = np.isin(MEASURES, RIDE_MEANS)

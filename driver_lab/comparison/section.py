@@ -9,7 +9,8 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from driver_lab.comparison.samples import PERCENTILES, Counts, Floats, Forecast, modes, quantiles
+from driver_lab.comparison.samples import PERCENTILES, Counts, Forecast, modes, quantiles
+from fitting.arrays import Floats
 
 LANDMARKS = (*PERCENTILES, "mode")
 DISTANCES = ("wasserstein_s", "ks")

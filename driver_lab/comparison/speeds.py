@@ -8,10 +8,11 @@ import pandas as pd
 
 from driver_agent.railway import KMH
 from driver_lab.comparison.matching import Section
-from driver_lab.comparison.samples import PERCENTILES, Floats
+from driver_lab.comparison.samples import PERCENTILES
 from driver_lab.replicate import Simulation
 from driver_lab.scenario import Line
 from driver_lab.trajectories import Leg, Timeline
+from fitting.arrays import Floats
 from fitting.rides import Run
 
 _MIDDLES = (np.arange(200) + 0.5) / 200

@@ -130,8 +130,7 @@ def _runs(trains: list[PlannedTrain]) -> Table:
 
 
 def _line_warnings(layout: Layout) -> Iterator[str]:
-    if not layout.signals and len(layout.trains) > 1:
-        yield "the line has no signals, so its trains run through each other"
+    yield from layout.cautions
     for name in layout.scenario.stock:
         if name not in layout.vehicles:
             yield f"no train uses stock {name!r}"

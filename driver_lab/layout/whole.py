@@ -41,6 +41,12 @@ class Layout:
             tuple(switch.position for switch in self.switches),
         )
 
+    @property
+    def cautions(self) -> list[str]:
+        """What is sound, but voids results that a reader would take at face value."""
+        unseparated = not self.signals and len(self.trains) > 1
+        return ["the line has no signals, so its trains run through each other"] * unseparated
+
     def _read_trains(self) -> list[PlannedTrain]:
         """In order of name, so that the order in the file decides nothing."""
         trains: dict[str, PlannedTrain] = {}

@@ -5,8 +5,8 @@ import pandas as pd
 
 from driver_agent.errors import InputError
 from driver_lab.realised.columns import find, flags, texts, words
+from fitting.arrays import Floats
 from fitting.tables import Table
-from fitting.tables.numbers import Floats
 from fitting.tables.times import DAY
 
 _ARRIVALS = {"arrival", "arrive", "arr", "a", "an", "ankunft", "aankomst", "ka"}

@@ -5,8 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
+from fitting.arrays import Floats
 from fitting.tables import Table
-from fitting.tables.numbers import Floats, is_missing
+from fitting.tables.numbers import is_missing
 from fitting.tables.table import column_key
 
 # The likeliest name first. Case, spaces and punctuation do not count.
@@ -90,6 +91,8 @@ def durations(table: Table, column: str) -> Floats:
         cells = table.text(column)
         if any(map(_DURATION.fullmatch, cells)):
             return np.array([_clock_duration(table, column, *cell) for cell in enumerate(cells)])
+        if clocks := [row for row, cell in enumerate(cells) if re.fullmatch(r"\d+:\d\d", cell)]:
+            raise table.fault(clocks[0], column, "may be H:MM or M:SS; write H:MM:SS, or seconds")
     last_word = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column).lower())[-1:]
     factor = _SECONDS.get("".join(last_word), 1.0)
     if "".join(last_word) not in _SECONDS and re.search(r"[\[(]", column):

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from driver_agent.errors import InputError
+from fitting.arrays import Floats
 from fitting.tables import Table
-from fitting.tables.numbers import Floats
 
 
 class FrameTable(Table):

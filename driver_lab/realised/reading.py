@@ -44,6 +44,10 @@ def read_realised(
 
 
 def realised_in(table: Table, *, simulated: bool = False, time_zone: str | None = None) -> Realised:
+    if "variant" in table.columns and len(set(table.text("variant"))) > 1:
+        raise InputError(
+            f"{table.path}: it mixes the variants of a sweep; `sweep --observed` scores each"
+        )
     rides = _rides(table, time_zone)
     for side in ("from", "to"):
         names = rides[side].unique()

@@ -27,7 +27,8 @@ from driver_lab.report.style import (
     plot_style,
     text_width,
 )
-from driver_lab.trajectories import Floats, Timeline
+from driver_lab.trajectories import Timeline
+from fitting.arrays import Floats
 
 _MOST_TRAINS = 8
 _MOST_NAMES = 100  # of stations

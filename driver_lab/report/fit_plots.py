@@ -6,8 +6,8 @@ from matplotlib.ticker import MaxNLocator
 
 from driver_agent.model import Distribution
 from driver_lab.report.style import FAINT, MUTED, PALETTE, REAL, new_figure, plot_style
+from fitting.arrays import Floats
 from fitting.distributions import DistributionFit, curves
-from fitting.distributions.sample import Floats
 from fitting.regressions import RegressionFit
 
 _MOST_POINTS = 400

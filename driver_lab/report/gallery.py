@@ -12,7 +12,6 @@ from matplotlib.figure import Figure
 
 from driver_lab.blocking import PARTS, BlockingTimes, blocking_times, has_blocks
 from driver_lab.comparison.matching import SECTION, Section, section_name, sections_of
-from driver_lab.comparison.samples import Floats
 from driver_lab.comparison.speeds import speed_bands
 from driver_lab.replicate import Simulation
 from driver_lab.report.diagrams import draw_stairway, draw_time_distance, first_trains
@@ -21,6 +20,7 @@ from driver_lab.report.speeds import draw_speeds
 from driver_lab.report.style import CARD, WIDE
 from driver_lab.report.violins import draw_violins
 from driver_lab.wording import Table, counted, listed, seconds
+from fitting.arrays import Floats
 from fitting.parallel import Progress
 from fitting.rides import Run
 

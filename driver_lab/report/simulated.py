@@ -35,7 +35,7 @@ def simulation_report(simulation: Simulation, *, progress: Progress | None = Non
         title=f"{simulation.scenario.name or 'A scenario'}, simulated",
         finding=_finding(simulation),
         explanation=_explanation(rides),
-        cautions=gallery.fault_cautions(runs),
+        cautions=[*gallery.fault_cautions(runs), *simulation.cautions],
         facts={
             "Driver": name,
             **gallery.simulation_facts([simulation]),

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from driver_lab.comparison.samples import PERCENTILES, Floats, bandwidth, kernels, thinned
+from driver_lab.comparison.samples import PERCENTILES, bandwidth, kernels, thinned
 from driver_lab.report.style import (
     INK,
     LIMIT,
@@ -19,6 +19,7 @@ from driver_lab.report.style import (
     plot_style,
     text_width,
 )
+from fitting.arrays import Floats
 
 _LEAST_FOR_SHAPE = 10  # fewer rides show only as dots: a shape would be invented
 _MOST_DOTS = 40
@@ -34,8 +35,9 @@ def draw_violins(
     rows = [(name, times, palette[name]) for name, times in simulated.items()]
     if observed is not None:
         rows.insert(0, ("observed", observed, REAL))
-    names = [label(name, 20) for name, _, _ in rows]
-    figure, axes = new_card(0.7 + 0.36 * max(len(rows), 2), 0.12 + max(map(text_width, names)))
+    names = [_in_two_lines(name) for name, _, _ in rows]
+    widest = max(text_width(line) for name in names for line in name.split("\n"))
+    figure, axes = new_card(0.7 + 0.36 * max(len(rows), 2), 0.12 + widest)
     for row, (_, times, colour) in enumerate(rows):
         if len(times):
             _violin(axes, row, times, colour)
@@ -52,6 +54,12 @@ def draw_violins(
     axes.spines["left"].set_visible(False)
     axes.grid(axis="x")
     return figure
+
+
+def _in_two_lines(name: str) -> str:
+    """A variant of a sweep is named after its values, and a cut must not take one away."""
+    parts = name.rsplit(", ", 1) if len(name) > 20 else [name]
+    return "\n".join(label(part, 20) for part in parts)
 
 
 def _violin(axes: Axes, row: int, times: Floats, colour: str) -> None:

@@ -11,8 +11,7 @@ from driver_lab.replicate import Simulation, simulate
 from driver_lab.scenario import Scenario
 from driver_lab.surveying import runs_on, survey_rides
 from fitting.fit import fit_runs
-from fitting.phases.label import AT_REST
-from fitting.rides import Ride, Run
+from fitting.rides import REST_SPEED, Ride, Run
 from fitting.stations import Station, split_runs
 
 _DRAWN = 20  # replications that keep their trajectories
@@ -61,7 +60,7 @@ class Fold:
                     replications=_DRAWN if driver == "flat-out" else self.replications,
                     seed=self.seed + 1,  # not the tuning's, whose luck the model may have used
                     trajectories=_DRAWN,
-                    rest_speed=AT_REST,
+                    rest_speed=REST_SPEED,
                 )
                 for scenario in scenarios
             ]

@@ -43,6 +43,7 @@ class Study:
             "Observed": f"{counted(logs, 'GPS log')}, left out of the survey and the fit",
             "Model": "fitted to the other logs for agent, published for tielman",
             "Seed": self.seed,
+            "Replications": f"{self.simulations['agent'][0].summary['replications']:,}",
         }
         cautions = [*cautions, *(f"Skipped {message}." for message in self.reading.skipped)]
         if stopped := int((self.observed["unplanned_stops"] > 0).sum()):

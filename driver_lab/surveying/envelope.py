@@ -8,7 +8,7 @@ from scipy.ndimage import median_filter
 
 from driver_agent.railway import KMH
 from driver_lab.surveying.routes import Crossing, Route
-from fitting.earth import Floats
+from fitting.arrays import Floats
 
 STEP = 25.0  # m
 

@@ -15,7 +15,7 @@ from scipy.ndimage import median_filter
 from driver_lab.surveying.envelope import STEP, Envelope, envelope_of
 from driver_lab.surveying.restraints import crawls, restraints
 from driver_lab.surveying.routes import Crossing, Route
-from fitting.earth import Floats
+from fitting.arrays import Floats
 from fitting.spans import spans
 
 _NEARBY = round(3000 / STEP)  # cells within which a speed that was reached shows the line speed

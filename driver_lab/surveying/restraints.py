@@ -9,7 +9,7 @@ from scipy.signal import find_peaks
 
 from driver_agent.railway import KMH
 from driver_lab.surveying.envelope import STEP, Envelope
-from fitting.earth import Floats
+from fitting.arrays import Floats
 from fitting.spans import spans
 
 _WINDOW = 12  # s, over which a held speed stays within

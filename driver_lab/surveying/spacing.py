@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from driver_lab.scenario import Station
-from fitting.earth import Floats
+from fitting.arrays import Floats
 from fitting.rides import Ride
 
 _SLACK = 100.0  # m by which the distance between two stops may be off, and on top of that

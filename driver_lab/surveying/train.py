@@ -12,13 +12,13 @@ from scipy.optimize import least_squares
 from driver_agent.railway import KMH
 from driver_lab.scenario import Stock
 from driver_lab.surveying.routes import Crossing
-from fitting.earth import Floats
+from fitting.arrays import Floats
+from fitting.rides import ROTATING_MASS
 from fitting.spans import spans
 
 LENGTH_M = 100.0  # assumed
 
 _MASS_T = 200.0  # assumed
-_ROTATING_MASS = 1.06  # assumed
 _USUAL_RESISTANCE = np.array([0.015, 4.5e-5])  # m/s2 at rest, and per (m/s)^2
 _USUAL_RATE = 0.6  # m/s2, of starting and braking, where no ride shows it
 _BAND = 10 * KMH
@@ -36,7 +36,7 @@ def stock_of(crossings: Sequence[Crossing], top_speed_kmh: float) -> Stock:
     forces = np.minimum.accumulate(np.where(speeds < speeds[peak], forces[peak], forces))
     forces = np.maximum(forces, at_rest + air * speeds[-1] ** 2 + 0.03)  # it reaches its top speed
     service = round(_service_deceleration(traces), 2)
-    kn = _MASS_T * _ROTATING_MASS
+    kn = _MASS_T * ROTATING_MASS
     return Stock(
         mass_t=_MASS_T,
         length_m=LENGTH_M,

@@ -34,7 +34,9 @@ MEASURES = {
     "spread_s": Measure("Spread", "s", 1, 1, "the spread of driving times", seconds),
     "punctuality": Measure("On time", "%", 100, 1, "punctuality", _points),
     "conflict_probability": Measure("Conflicts", "%", 100, 1, "the share of conflicts", _points),
-    "unplanned_reds_per_100": Measure("Reds", "", 1, 1, "reds per 100 journeys", "{:.1f}".format),
+    "unplanned_reds_per_100": Measure(
+        "Reds per 100", "", 1, 1, "reds per 100 journeys", "{:.1f}".format
+    ),
 }
 _MOST_CHANGES = 3  # in a sentence
 _NOTICEABLE = 0.005  # a smaller share of a figure makes no headline
@@ -77,7 +79,7 @@ def _is_clear(row: pd.Series, key: str, unsure: bool) -> bool:
 def cautions(result: Sweep) -> list[str]:
     runs = result.simulations
     count = next(iter(runs.values())).summary["replications"]
-    sentences = []
+    sentences = list(dict.fromkeys(each for run in runs.values() for each in run.cautions))
     if count < LEAST_REPLICATIONS:
         sentences.append(
             f"There are no intervals with {counted(count, 'replication')}; "

@@ -13,7 +13,7 @@ from scipy.signal import lfilter
 from driver_agent.railway import KMH
 from driver_lab.hosts.outcome import Trajectory
 from driver_lab.scenario import DAY, Scenario
-from fitting.distributions.sample import Floats
+from fitting.arrays import Floats
 from fitting.tables import to_csv
 
 # The track is an arc across the Dogger Bank, so that nobody takes it for a real line.

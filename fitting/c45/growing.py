@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from fitting.arrays import Floats, Ints
 from fitting.c45.splits import Attribute, Level, choose_tests
-from fitting.c45.tree import LEAF, TIE, ArrayTree, Cases, Floats, Ints, tally
+from fitting.c45.tree import LEAF, TIE, ArrayTree, Cases, tally
 
 _NO_FEWER_ERRORS = 1e-3
 

@@ -5,11 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.intp]
-Mask = NDArray[np.bool_]
+from fitting.arrays import Floats, Ints, Mask
 
 LEAF = -1
 TIE = 1e-6  # weights, gains and errors that differ by less are equal

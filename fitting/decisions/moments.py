@@ -8,18 +8,10 @@ import numpy as np
 
 from driver_agent.railway import ATP_TOLERANCE, atp_code, uzi_speed
 from driver_agent.situations import Cab, Choice
+from fitting.arrays import Ints
 from fitting.decisions.situations import HIGHER_SPEED, PLANNED_STOP, TARGET_SPEED, Situations
 from fitting.logs.matrics import MatricsLog
-from fitting.logs.matrics.log import (
-    ASPECTS,
-    AT_REST,
-    BRAKE,
-    COAST,
-    LEVERS,
-    TRACTION,
-    Ints,
-    last_where,
-)
+from fitting.logs.matrics.log import ASPECTS, AT_REST, BRAKE, COAST, LEVERS, TRACTION, last_where
 from fitting.logs.matrics.runs import legs, planned_time
 from fitting.logs.matrics.view import View, rises
 

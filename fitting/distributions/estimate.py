@@ -8,11 +8,12 @@ from msgspec.structs import replace
 from scipy import special
 
 from driver_agent.model import Distribution, Family
+from fitting.arrays import Floats, Ints, Mask
 from fitting.confidence import Interval, jackknife
 from fitting.distributions import curves
 from fitting.distributions.curves import POSITIVE, Curve
 from fitting.distributions.optimise import NEAR_ZERO, Evidence, Method, prior_weight
-from fitting.distributions.sample import Flags, Floats, Labels, Sample
+from fitting.distributions.sample import Sample
 
 _STRAY = 4.0  # interquartile ranges beyond a quartile
 _FOLDS = 4
@@ -38,7 +39,7 @@ class DistributionFit:
     fallback: str | None = None
     remarks: tuple[str, ...] = ()
 
-    def refitted(self, method: Method, chosen: Flags | None = None) -> Distribution:
+    def refitted(self, method: Method, chosen: Mask | None = None) -> Distribution:
         """In the same family, shift and bounds, by either method and to any part of the sample."""
         frame = self.distribution
         sample = self.sample if chosen is None else self.sample[chosen]
@@ -48,7 +49,7 @@ class DistributionFit:
     def intervals(self) -> dict[str, Interval]:
         """95% confidence intervals of "first" and "second" parameter, "mean" and "sd"."""
 
-        def figures(chosen: Flags) -> list[float]:
+        def figures(chosen: Mask) -> list[float]:
             fitted = self.refitted(self.method, chosen)
             return [*fitted.parameters, *curves.moments(fitted)]
 
@@ -172,7 +173,7 @@ def _best_family(sample: Sample, prior: Distribution, frame: Distribution) -> Fa
     return best if gains.sum() > needed else prior.family
 
 
-def _personal(values: Floats, people: Labels, prior: float) -> float:
+def _personal(values: Floats, people: Ints, prior: float) -> float:
     """The intraclass correlation of the normal scores, which is what a driver's trait sets."""
     scores = special.ndtri((pd.Series(values).rank().to_numpy() - 0.5) / len(values))
     _, people, sizes = np.unique(people, return_inverse=True, return_counts=True)

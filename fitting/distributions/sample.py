@@ -5,11 +5,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-Labels = NDArray[np.intp]
+from fitting.arrays import Floats, Ints, Mask
 
 
 class Source(NamedTuple):
@@ -50,8 +47,8 @@ class Sample:
 
     low: Floats
     high: Floats
-    rides: Labels
-    people: Labels
+    rides: Ints
+    people: Ints
 
     @classmethod
     def of(cls, values: Iterable[Value]) -> "Sample":
@@ -69,11 +66,11 @@ class Sample:
     def __len__(self) -> int:
         return len(self.low)
 
-    def __getitem__(self, chosen: Flags) -> "Sample":
+    def __getitem__(self, chosen: Mask) -> "Sample":
         return Sample(self.low[chosen], self.high[chosen], self.rides[chosen], self.people[chosen])
 
     @property
-    def is_seen(self) -> Flags:
+    def is_seen(self) -> Mask:
         return np.equal(self.low, self.high)
 
     @property
@@ -81,6 +78,6 @@ class Sample:
         return self.low[self.is_seen]
 
 
-def _number(names: Iterable[Any]) -> Labels:
+def _number(names: Iterable[Any]) -> Ints:
     numbers: dict[Any, int] = {}
     return np.array([numbers.setdefault(name, len(numbers)) for name in names], dtype=np.intp)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.integrate import trapezoid
 
+from fitting.arrays import Mask
 from fitting.distributions.curves import moments
-from fitting.distributions.sample import Flags, Source, Value, at_least, seen
+from fitting.distributions.sample import Source, Value, at_least, seen
 from fitting.episodes import limit_braked_for
 from fitting.estimators.ledger import Ledger
 from fitting.phases import Course, Phase
@@ -95,7 +96,7 @@ def estimate(runs: Sequence[Habits], ledger: Ledger) -> None:
         openings = np.array([100 * run.opening_lever / min(run.lever, 1) for run in started])
         rise = moments(ledger.model().distributions["traction_rise_percent"])[0]
 
-        def brisk_start(chosen: Flags) -> float:
+        def brisk_start(chosen: Mask) -> float:
             return float(min(np.median(openings[chosen]), 100.0) - rise)
 
         note = "agent only. The median opening lever, less one rise."

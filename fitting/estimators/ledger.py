@@ -8,10 +8,11 @@ import numpy as np
 from msgspec.structs import replace
 
 from driver_agent.model import Constant, Distribution, Model, Regression
+from fitting.arrays import Ints, Mask
 from fitting.confidence import Interval, jackknife
 from fitting.distributions import DistributionFit, Method, Sample, fit_sample
 from fitting.distributions.estimate import rounded
-from fitting.distributions.sample import Flags, Labels, Source, Value
+from fitting.distributions.sample import Source, Value
 from fitting.regressions import Point, RegressionFit, fit_regression
 
 
@@ -20,8 +21,8 @@ class ConstantFit:
     """`figure` computes the constant from any part of the measurements."""
 
     constant: Constant
-    figure: Callable[[Flags], float]
-    rides: Labels
+    figure: Callable[[Mask], float]
+    rides: Ints
 
     def interval(self) -> Interval:
         """With 95% confidence."""
@@ -58,7 +59,7 @@ class Ledger:
         return self.regressions[name].regression
 
     def constant(
-        self, name: str, figure: Callable[[Flags], float], sources: Sequence[Source], note: str
+        self, name: str, figure: Callable[[Mask], float], sources: Sequence[Source], note: str
     ) -> None:
         value = rounded(max(figure(np.ones(len(sources), dtype=bool)), 0.0))
         prior = self.base.constants[name]

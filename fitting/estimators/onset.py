@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from driver_agent.railway import KMH
-from fitting.distributions.sample import Flags, Floats, Source, Value, at_least, seen
+from fitting.arrays import Floats, Mask
+from fitting.distributions.sample import Source, Value, at_least, seen
 from fitting.episodes import Approach
 from fitting.estimators.ledger import Ledger
 from fitting.estimators.sections import Section, likely_limits, section_of
@@ -117,7 +118,7 @@ def _drawn_when_slow(marked: list[_Marked], ledger: Ledger) -> list[Value]:
     return [seen(sources[i], slow[i].onset.due) for i in np.flatnonzero(waited)] + past
 
 
-def _threshold(due: Floats, waited: Flags, chosen: Flags) -> float:
+def _threshold(due: Floats, waited: Mask, chosen: Mask) -> float:
     order = np.argsort(due[chosen])
     wrong = np.cumsum(np.where(waited[chosen][order], 1, -1))
     return float(due[chosen][order][wrong.argmin()])

@@ -14,9 +14,10 @@ from scipy import special
 
 from driver_agent.model import Distribution
 from driver_agent.railway import KMH, uzi_speed
+from fitting.arrays import Floats, Mask
 from fitting.distributions.curves import cumulative
 from fitting.distributions.optimise import prior_weight
-from fitting.distributions.sample import Flags, Floats, Value, at_least, seen
+from fitting.distributions.sample import Value, at_least, seen
 from fitting.estimators.free_track import FreeTrack
 from fitting.estimators.ledger import Ledger
 from fitting.estimators.sections import likely_limits
@@ -32,7 +33,7 @@ _DEVIATES = special.ndtri((np.arange(20) + 0.5) / 20)
 _MISFIT = 1e-3  # the chance of a run that is not as its style says
 
 
-def estimate(runs: Sequence[FreeTrack], ledger: Ledger) -> Flags:
+def estimate(runs: Sequence[FreeTrack], ledger: Ledger) -> Mask:
     """Says which of the runs followed the UZI rule."""
     prior = np.array([ledger.base.constants[name].value for name in _SHARES])
     prior = prior / prior.sum()
@@ -125,7 +126,7 @@ def _mixture(chances: Floats, prior: Floats) -> Floats:
     return shares
 
 
-def _share(chances: Floats, prior: Floats, index: int, chosen: Flags) -> float:
+def _share(chances: Floats, prior: Floats, index: int, chosen: Mask) -> float:
     return float(_mixture(chances[chosen], prior)[index])
 
 
@@ -150,7 +151,7 @@ def _bands(runs: Iterator[FreeTrack]) -> Iterator[Value]:
             yield at_least(run.source, run.coast_loss)
 
 
-def acceleration_ends(runs: Sequence[FreeTrack], by_uzi: Flags) -> Iterator[Value]:
+def acceleration_ends(runs: Sequence[FreeTrack], by_uzi: Mask) -> Iterator[Value]:
     """In km/h above the limit. An acceleration that ends at the UZI speed drew nothing."""
     for run, uzi in zip(runs, by_uzi, strict=True):
         aim = round(run.fastest, -1) if uzi and not run.cruised_to else math.inf

@@ -10,9 +10,10 @@ import numpy as np
 
 from driver_agent.model import Distribution
 from driver_agent.railway import KMH
+from fitting.arrays import Floats, Mask
 from fitting.distributions.curves import quantiles
 from fitting.distributions.optimise import own_share
-from fitting.distributions.sample import Flags, Floats, Source, Value, at_least, seen
+from fitting.distributions.sample import Source, Value, at_least, seen
 from fitting.estimators.ledger import Ledger
 from fitting.phases import Course, Phase
 from fitting.phases.polyline import corners, noise_of
@@ -123,7 +124,7 @@ def _times_lost(rise: Distribution, band: Distribution, tops: Floats) -> Floats:
     return np.asarray(np.average(losses, axis=1, weights=1.0 - _SPEEDS))
 
 
-def _start_for(by_start: Floats, losses: Floats, prior: float, chosen: Flags) -> float:
+def _start_for(by_start: Floats, losses: Floats, prior: float, chosen: Mask) -> float:
     start = float(np.interp(-losses[chosen].mean(), -by_start, _STARTS))
     return prior + (start - prior) * own_share(int(chosen.sum()))
 

@@ -6,7 +6,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from driver_agent.railway import GRAVITY, speed_after, time_until_emergency_curve
-from fitting.distributions.sample import Floats, source_of
+from fitting.arrays import Floats
+from fitting.distributions.sample import source_of
 from fitting.rides import ROTATING_MASS, Run, Surroundings
 
 # For a run that comes without surroundings: a passenger train on the level, limits unknown.

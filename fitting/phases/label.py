@@ -6,13 +6,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fitting.distributions.sample import Floats, Labels
+from fitting.arrays import Floats, Ints
 from fitting.phases.course import Course
 from fitting.phases.polyline import corners, heights, noise_of
+from fitting.rides import REST_SPEED
 
 Kind = Literal["traction", "cruising", "coasting", "braking", "standing"]
 
-AT_REST = 1.0  # m/s
 _STEADY = 0.02  # m/s2; a train that gains less is cruising
 _BRAKE_MARGIN = 0.05  # m/s2 beyond coasting, for the gradients that nobody told us of
 _GENTLEST_BRAKING = 0.09  # m/s2
@@ -98,7 +98,7 @@ def _by_speed(course: Course, leg: slice, noise: float) -> list[Phase]:
         gain = sum(pieces[index].gain for index in members)
         drift = sum(pieces[index].duration * coasting[index] for index in members)
         slowest = min(pieces[members[0]].start_speed, pieces[members[-1]].end_speed)
-        wobble = abs(gain - drift * (kind == "braking")) < least and slowest > AT_REST
+        wobble = abs(gain - drift * (kind == "braking")) < least and slowest > REST_SPEED
         if kind in ("traction", "braking") and wobble:
             for index in members:
                 kinds[index] = "cruising" if kind == "traction" else "coasting"
@@ -110,7 +110,7 @@ def _by_speed(course: Course, leg: slice, noise: float) -> list[Phase]:
 
 def _kind(piece: Phase, coasting: float) -> Kind:
     """`coasting` is the acceleration that the train would have had without either lever."""
-    if max(piece.start_speed, piece.end_speed) < AT_REST:
+    if max(piece.start_speed, piece.end_speed) < REST_SPEED:
         return "standing"
     if piece.peak < min(coasting - _BRAKE_MARGIN, -_GENTLEST_BRAKING):
         return "braking"
@@ -131,7 +131,7 @@ def _like_its_neighbours(index: int, kinds: list[Kind], pieces: list[Phase]) -> 
     return "coasting" if any(kinds[each] == "braking" for each in beside) else kinds[index]
 
 
-def _pieces(course: Course, at: Labels, speeds: Floats) -> list[Phase]:
+def _pieces(course: Course, at: Ints, speeds: Floats) -> list[Phase]:
     ends = np.array([course.time[at], course.distance[at], speeds]).T.tolist()
     return [
         Phase("coasting", t0, t1, x0, x1, v0, v1, (v1 - v0) / (t1 - t0))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import solveh_banded
 
-from fitting.distributions.sample import Floats, Labels
+from fitting.arrays import Floats, Ints
 
 _LONGEST = 80  # fixes in one piece; bounds the work
 _PENALTY = 4.0  # for a corner, in variances of the noise times the logarithm of the count
@@ -30,7 +30,7 @@ def noise_of(time: Floats, speed: Floats) -> float:
     return max(1.4826 * float(np.median(np.abs(misses))) / math.sqrt(1.5), _LEAST_NOISE)
 
 
-def corners(x: Floats, y: Floats, noise: float) -> Labels:
+def corners(x: Floats, y: Floats, noise: float) -> Ints:
     """Indices from the first to the last, by optimal partitioning. Pieces share their ends."""
     count = len(x)
     width = min(_LONGEST, count - 1)
@@ -48,7 +48,7 @@ def corners(x: Floats, y: Floats, noise: float) -> Labels:
     return _sharpened(x, y, np.array(found[::-1], dtype=np.intp))
 
 
-def _sharpened(x: Floats, y: Floats, at: Labels) -> Labels:
+def _sharpened(x: Floats, y: Floats, at: Ints) -> Ints:
     """The partition lets its lines miss each other. A real corner lies where they cross."""
     x, y = x - x[0], y - y[0]
     terms = np.array([np.ones_like(x), x, y, x * x, x * y])
@@ -79,7 +79,7 @@ def _line_errors(x: Floats, y: Floats, width: int) -> Floats:
     return np.asarray(yy - xy * xy / np.maximum(xx, 1e-12))[:, ::-1]
 
 
-def heights(x: Floats, y: Floats, at: Labels) -> Floats:
+def heights(x: Floats, y: Floats, at: Ints) -> Floats:
     """Of the unbroken line with corners `at` that lies closest to the points."""
     piece = np.minimum(np.searchsorted(at, np.arange(len(x)), side="right") - 1, len(at) - 2)
     late = (x - x[at][piece]) / np.diff(x[at])[piece]
@@ -92,7 +92,7 @@ def heights(x: Floats, y: Floats, at: Labels) -> Floats:
     return np.asarray(solveh_banded(np.array(bands), sums, check_finite=False))
 
 
-def best_corner(x: Floats, y: Floats, candidates: Labels) -> int:
+def best_corner(x: Floats, y: Floats, candidates: Ints) -> int:
     """The candidate at which two lines, from the first point and to the last, fit best."""
     errors = [
         np.square(np.interp(x, x[[0, index, -1]], y[[0, index, -1]]) - y).sum()

@@ -5,11 +5,6 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 
-import numpy as np
-from numpy.typing import NDArray
-
-Floats = NDArray[np.float64]
-
 _MISSING = {"", "-", "--", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "?"}
 _NUMBER = re.compile(r"([-+]?)\s*([.,]?\d[\d.,'\u2019 ]*?)(e[-+]?\d+)?(-?)\s*([^\d.,\s].*)?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:([.,'\u2019 ])\d{3})(?:\1\d{3})*")

@@ -12,8 +12,9 @@ import numpy as np
 import pandas as pd
 
 from driver_agent.errors import InputError
+from fitting.arrays import Floats
 from fitting.tables.grid import split_grid
-from fitting.tables.numbers import Floats, decimal_marks, is_missing, parse_number, reads_two_ways
+from fitting.tables.numbers import decimal_marks, is_missing, parse_number, reads_two_ways
 from fitting.tables.spreadsheets import unguard
 from fitting.tables.text import read_text
 from fitting.tables.times import DAY, Times, parse_times, times_from_numbers, zone_offsets

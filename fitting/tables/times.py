@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 
 from driver_agent.errors import InputError
-from fitting.tables.numbers import Floats
+from fitting.arrays import Floats
 
 DAY = 86_400.0
 

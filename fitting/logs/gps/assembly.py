@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import uniform_filter1d
 
-from fitting.earth import Floats, extended, to_degrees
+from fitting.arrays import Floats
+from fitting.earth import extended, to_degrees
 from fitting.logs.gps.legs import Leg
 from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.screening import TOP_SPEED

@@ -5,8 +5,9 @@ from bisect import bisect_left
 import numpy as np
 import pandas as pd
 
-from fitting.earth import Floats, steps, to_points
-from fitting.logs.gps.raw import Cause, Mask, Tally
+from fitting.arrays import Floats, Mask
+from fitting.earth import steps, to_points
+from fitting.logs.gps.raw import Cause, Tally
 from fitting.tables.times import DAY
 
 _HOUR = 3600.0

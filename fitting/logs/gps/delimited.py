@@ -6,11 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from driver_agent.errors import InputError
+from fitting.arrays import Floats
 from fitting.logs.gps.names import COLUMN_NAMES
 from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.raw import Cause, RawLog, Tally, raw_fixes
 from fitting.tables import Table, read_table
-from fitting.tables.numbers import Floats, is_missing
+from fitting.tables.numbers import is_missing
 from fitting.tables.table import column_key
 from fitting.tables.times import AmbiguousDateError, Times, across_midnight, parse_times
 

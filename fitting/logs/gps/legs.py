@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fitting.earth import Floats, at, lengths, steps
+from fitting.arrays import Floats
+from fitting.earth import at, lengths, steps
 from fitting.logs.gps.raw import Cause, Tally
 from fitting.logs.gps.screening import LEAST_FIXES, points_of
 from fitting.logs.gps.smoothing import Measured, Motion, leap_doubt, noise, smooth

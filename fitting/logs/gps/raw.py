@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-Mask = NDArray[np.bool_]
+from fitting.arrays import Mask
 
 _FIGURES = ("time_s", "latitude", "longitude", "speed", "satellites", "error_m", "red_m")
 

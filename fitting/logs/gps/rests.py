@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fitting.earth import Floats
+from fitting.arrays import Floats
 from fitting.logs.gps.smoothing import Motion
 from fitting.rides import REST_SPEED
 from fitting.spans import spans

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import median_filter
 
-from fitting.earth import Floats, lengths, steps, to_points
+from fitting.arrays import Floats, Mask
+from fitting.earth import lengths, steps, to_points
 from fitting.logs.gps.clock import in_time_order
 from fitting.logs.gps.options import GpsOptions
-from fitting.logs.gps.raw import Cause, Mask, Tally
+from fitting.logs.gps.raw import Cause, Tally
 from fitting.spans import spans
 
 LEAST_FIXES = 8

@@ -12,7 +12,8 @@ from scipy.interpolate import CubicHermiteSpline
 from scipy.linalg import solveh_banded
 from scipy.ndimage import median_filter
 
-from fitting.earth import Floats, lengths
+from fitting.arrays import Floats
+from fitting.earth import lengths
 
 _JERK = 0.004  # m2/s5: acceleration changes by about 0.2 m/s2 in ten seconds
 _ROUNDS = 5

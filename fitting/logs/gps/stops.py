@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.earth import Floats
+from fitting.arrays import Floats
 from fitting.logs.gps.legs import Leg
 from fitting.logs.gps.rests import Rest, rests_of
 from fitting.logs.gps.sides import HARDEST_RATE, Side, fit_sides, side_of

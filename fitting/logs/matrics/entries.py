@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from driver_agent.messages import Aspect
+from fitting.arrays import Floats
 from fitting.logs.files import open_log
-from fitting.logs.matrics.log import ASPECTS, SIGNALS, Floats
+from fitting.logs.matrics.log import ASPECTS, SIGNALS
 from fitting.logs.xml import Element, local_name, record_batches
 from fitting.tables.numbers import is_missing, parse_number
 

@@ -6,14 +6,10 @@ from typing import get_args
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from driver_agent.messages import Aspect
 from driver_agent.situations import Lever
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.intp]
-Mask = NDArray[np.bool_]
+from fitting.arrays import Floats, Ints, Mask
 
 ASPECTS: tuple[Aspect, ...] = get_args(Aspect)
 LEVERS: tuple[Lever, ...] = get_args(Lever)

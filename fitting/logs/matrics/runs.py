@@ -11,7 +11,8 @@ import pandas as pd
 from scipy.optimize import nnls
 
 from driver_agent.railway import ATP_TOLERANCE, GRAVITY, KMH
-from fitting.logs.matrics.log import Floats, Ints, MatricsLog
+from fitting.arrays import Floats, Ints
+from fitting.logs.matrics.log import MatricsLog
 from fitting.logs.matrics.view import View
 from fitting.rides import REST_SPEED, ROTATING_MASS, Run, Stop, Surroundings
 from fitting.spans import spans

@@ -13,7 +13,8 @@ from driver_agent.railway import (
     ON_SIGHT_SPEED,
     atp_code_below,
 )
-from fitting.logs.matrics.log import ASPECTS, Floats, Ints, Mask, MatricsLog, carried, last_where
+from fitting.arrays import Floats, Ints, Mask
+from fitting.logs.matrics.log import ASPECTS, MatricsLog, carried, last_where
 
 GREEN, YELLOW, NUMBER, FLASHING_NUMBER, RED = (
     ASPECTS.index(aspect)

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from driving import tables
+from driving import line, tables
 
 from driver_lab.cli import main
 from driver_lab.comparison.files import named_tables
@@ -61,6 +61,38 @@ def test_bad_input_gives_one_message_and_no_files(run, words, message):
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert message in err
     assert not Path("out").exists()
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("from,to,run_s\nA,B,4:55\n", "write H:MM:SS, or seconds"),
+        ("from,to,run_s,planned_s\nA,B,5,300\n", "about 5.0 s, against 300 s planned"),
+        ("variant,from,to,run_s\nx,A,B,90\ny,A,B,95\n", "mixes the variants of a sweep"),
+        ("from,to,run_s\nY,Z,90\n", "take from --scenario"),
+        ("lat,place,clock\n1,2,3\n", "in `observe`"),
+    ],
+)
+def test_a_table_that_cannot_be_scored_gets_its_remedy(run, table, message):
+    Path("real.csv").write_text(table)
+    status, _, err = run("compare", "real.csv", "mine.csv", "--out", "out")
+    assert status == 2
+    assert message in err
+
+
+def test_one_simulation_can_be_set_against_another(run):
+    run("simulate", LOGS / "line.toml", "--driver", "flat-out", "--out", "fast")
+    assert run("compare", "fast", "fast", "--out", "out")[0] == 0
+    assert content()["errors"]["fast"]["p50"] == 0
+
+
+def test_simulate_warns_of_an_old_report_and_of_trains_that_nothing_separates(run):
+    Path("line.toml").write_text(line((0, 2000), train={"count": 2, "every_s": 20}).to_toml())
+    assert "report.html" not in run("simulate", "line.toml", "--report", "--out", "out")[2]
+    assert "run through each other" in Path("out/report.html").read_text(encoding="utf-8")
+    warnings = run("simulate", "line.toml", "--out", "out")[2]
+    assert "shows an earlier run" in warnings
+    assert "run through each other" in warnings
 
 
 def test_tables_of_one_stem_take_their_folders_names():
