@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from driver_agent.errors import InputError
 from driver_lab.realised.columns import find
 from driver_lab.realised.reading import Realised, Source, read_realised, realised_in
 from driver_lab.scenario import Scenario
@@ -31,7 +30,7 @@ def read_observed(
     if isinstance(source, pd.DataFrame):
         return read_realised(source, name=FRAME_NAME, time_zone=time_zone)
     path = Path(source)
-    if (path / "driving_times.csv").is_file():  # a folder that `simulate` wrote
+    if (path / "summary.json").is_file() and (path / "driving_times.csv").is_file():  # a run
         path /= "driving_times.csv"
     if not path.is_dir() and not _is_gpx_or_nmea(path):
         table = read_table(path, lenient=True)
@@ -41,12 +40,7 @@ def read_observed(
             )
     from driver_lab.observing import observe  # the survey's libraries take a second to load
 
-    try:
-        found = observe(path, scenario, options=options, progress=progress)
-    except InputError as error:
-        if "--column" not in str(error):
-            raise
-        raise InputError(f"{error}, in `observe`; then give its table here") from error
+    found = observe(path, scenario, options=options, progress=progress)
     skipped = tuple(f"Skipped {message}." for message in found.reading.skipped)
     return replace(read_realised(found.driving_times, name=str(path)), skipped=skipped)
 

@@ -77,7 +77,7 @@ def _find_columns(table: Table, options: GpsOptions) -> dict[str, str]:
         if role not in found:
             raise InputError(
                 f"{table.path}: no {role} among its columns ({table.column_list()}); "
-                f"name it with --column {role}=NAME"
+                f"name it with --column {role}=NAME, in `observe`, `survey`, `fit` or `study`"
             )
     return found
 

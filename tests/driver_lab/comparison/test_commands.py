@@ -104,6 +104,7 @@ def test_gps_logs_as_the_observed_side(run):
     Path("logs").mkdir()
     shutil.copy(next((LOGS / "gps").glob("*.csv")), "logs/ride.csv")
     Path("logs/broken.gpx").write_text("<gpx")
+    shutil.copy("mine.csv", "logs/driving_times.csv")  # which does not make the folder a run
     run("simulate", LOGS / "line.toml", "--seed", 77, "--out", "agent")
     for observed in ("logs/ride.csv", "logs"):
         words = [observed, "agent", "--scenario", LOGS / "line.toml", "--out", "out"]
