@@ -23,10 +23,10 @@ HOT = [
     "driver_agent/manoeuvres/*.py",
     *(f"driver_agent/{name}.py" for name in ("checks", "draws", "plan", "railway", "safety")),
     *(f"driver_agent/{name}.py" for name in ("styles", "switchboard", "trees")),
-    "driver_lab/hosts/builtin/*.py",
-    *(f"driver_lab/hosts/{name}.py" for name in ("atp", "logbook", "marks")),
-    *(f"driver_lab/hosts/sumo/{name}.py" for name in ("motion", "signals", "train")),
-    *(f"driver_lab/layout/{name}.py" for name in ("profile", "signalling", "vehicle")),
+    "rail_sim/hosts/builtin/*.py",
+    *(f"rail_sim/hosts/{name}.py" for name in ("atp", "logbook", "marks")),
+    *(f"rail_sim/hosts/sumo/{name}.py" for name in ("motion", "signals", "train")),
+    *(f"rail_sim/layout/{name}.py" for name in ("profile", "signalling", "vehicle")),
 ]
 
 
@@ -60,7 +60,10 @@ def extensions() -> list[Extension]:
 
 
 setup(
-    packages=[*find_packages(include=["driver_agent*", "driver_lab*", "fitting*"]), *SHIPPED],
+    packages=[
+        *find_packages(include=["driver_agent*", "driver_lab*", "fitting*", "rail_*"]),
+        *SHIPPED,
+    ],
     package_dir=SHIPPED,
     package_data={
         "": ["py.typed", "**/*.[ch]", "**/*.css", "**/*.html", "**/*.json"],

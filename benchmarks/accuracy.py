@@ -13,15 +13,15 @@ import pandas as pd
 from sklearn.linear_model import QuantileRegressor
 
 from driver_agent import DRIVERS
-from driver_lab.comparison.matching import SECTION
-from driver_lab.comparison.speeds import speed_band_error
-from driver_lab.studying.folds import Fold, Trial, learn
-from driver_lab.studying.whole import score
-from driver_lab.surveying import runs_on
+from driver_lab.studies.comparison.matching import SECTION
+from driver_lab.studies.comparison.speeds import speed_band_error
+from driver_lab.studies.study.cross_validation import score
+from driver_lab.studies.study.folds import Fold, Trial, learn
+from driver_lab.studies.survey import runs_on
 from fitting.logs.gps import read_rides
-from fitting.parallel import each
+from fitting.places.stations import find_stations, split_runs
 from fitting.rides import Run
-from fitting.stations import find_stations, split_runs
+from rail_kit.parallel import each
 
 
 def place(run: Run) -> tuple[str, ...]:

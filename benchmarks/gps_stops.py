@@ -13,13 +13,13 @@ from pathlib import Path
 
 import numpy as np
 
-from fitting.earth import lengths
 from fitting.logs.files import find_logs
 from fitting.logs.gps import GpsOptions, read_rides
 from fitting.logs.gps.gpx import read_gpx
 from fitting.logs.gps.raw import Tally
 from fitting.logs.gps.screening import points_of
-from fitting.stations import find_stations, split_runs
+from fitting.places.earth import lengths
+from fitting.places.stations import find_stations, split_runs
 
 KOLKATA = Path(__file__).parents[2] / "shared" / "data" / "gps" / "kolkata"
 

@@ -10,9 +10,9 @@ from timing import BUILD, cpu_time, in_turns
 
 from driver_agent import Hub, load_model
 from driver_agent.messages import Message, Reply
-from driver_lab.hosts import builtin
-from driver_lab.layout import Layout
-from driver_lab.scenario import load_scenario
+from rail_sim.hosts import builtin
+from rail_sim.layout import Layout
+from rail_sim.scenario.format import load_scenario
 
 CORRIDOR = Path(__file__).parent.parent / "examples" / "corridor.toml"
 

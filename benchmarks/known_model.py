@@ -4,8 +4,8 @@ from known_trees import known_trees
 from msgspec.structs import replace
 
 from driver_agent import Model, load_model
-from driver_lab.scenario import Scenario, scenario_from
-from driver_lab.synthetic.gps import on_the_map
+from driver_lab.studies.synthetic.gps import on_the_map
+from rail_sim.scenario.format import Scenario, scenario_from
 
 _DISTRIBUTIONS = {
     "brake_release_s": (5.0, 1.1),

@@ -16,13 +16,13 @@ from msgspec.structs import replace
 from driver_agent.model import Distribution, Model, Node, Tree, load_model
 from driver_agent.situations import ATTRIBUTES, Lever, Situation
 from driver_agent.trees import Trees
-from driver_lab.replicate import simulate
-from driver_lab.scenario import Scenario, scenario_from
-from driver_lab.synthetic import matrics_log
+from driver_lab.studies.synthetic import matrics_log
 from fitting.decisions import decision_tables, join_tables
 from fitting.decisions.growing import levers
+from fitting.decisions.tree_fit import agreement, fit_trees
 from fitting.logs.matrics import read_matrics
-from fitting.trees import agreement, fit_trees
+from rail_sim.replications.simulation import simulate
+from rail_sim.scenario.format import Scenario, scenario_from
 
 
 def known_trees() -> dict[Situation, Tree]:

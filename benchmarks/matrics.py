@@ -16,11 +16,11 @@ from known_trees import busy_line
 from lxml import etree
 from timing import in_turns
 
-from driver_lab.replicate import simulate
-from driver_lab.scenario import Scenario, scenario_from
-from driver_lab.synthetic import matrics_log
+from driver_lab.studies.synthetic import matrics_log
 from fitting.decisions import decision_tables, join_tables
 from fitting.logs.matrics import read_matrics
+from rail_sim.replications.simulation import simulate
+from rail_sim.scenario.format import Scenario, scenario_from
 
 INTERVAL = 0.125  # s between train states, which gives about the thesis's 9 MB to a ride
 NUMBERS = {

@@ -4,8 +4,8 @@ from random import Random
 from typing import Any
 
 from driver_agent import InputError
-from driver_lab.layout import Layout
-from driver_lab.scenario import scenario_from
+from rail_sim.layout import Layout
+from rail_sim.scenario.format import scenario_from
 
 Table = dict[str, Any]
 START = 6 * 3600

@@ -17,10 +17,10 @@ import pandas as pd
 from known_model import SECTIONS, known_line, known_model
 
 from driver_agent import Model, load_model
-from driver_lab.fitted import fit
-from driver_lab.replicate import simulate
-from driver_lab.synthetic import csv_log, gpx_log, matrics_log
+from driver_lab.studies.model_fit import fit
+from driver_lab.studies.synthetic import csv_log, gpx_log, matrics_log
 from fitting.distributions.curves import moments
+from rail_sim.replications.simulation import simulate
 
 # Drawn on most runs, or on most runs of one style. Others are shown, but not held to the target.
 OFTEN = {

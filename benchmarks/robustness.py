@@ -22,7 +22,7 @@ from driver_agent import DRIVERS, Hub, ProtocolError, load_model
 from driver_agent import messages as m
 from driver_agent.embed import json_wire, xml_wire
 from driver_agent.embed.wire import DEFECT, answer, answer_with_reason
-from driver_lab.hosts import builtin
+from rail_sim.hosts import builtin
 
 NUMBERS = [0, -1, 1, 0.01, 0.2, 1e-9, 1e-300, 10, 100, 200, 1e5, 1e9, -1e9, 1e11, 1e308, 2**70]
 OTHERS = [None, True, "", "red", "pass", "NaN", "\n\0<&\ud800", [], {}, [[]], float("nan")]

@@ -14,8 +14,8 @@ from pathlib import Path
 from random_lines import random_layout
 
 from driver_agent import DRIVERS, Hub, load_model
-from driver_lab.hosts import builtin
-from fitting.parallel import each
+from rail_kit.parallel import each
+from rail_sim.hosts import builtin
 
 FAULTS = (
     "signals_passed_at_danger",

@@ -15,9 +15,9 @@ from sumo_speed import sumo_train_km_per_second
 from timing import BUILD, cpu_time, in_turns
 
 from driver_lab import Scenario, load_scenario, simulate
-from driver_lab.batches import decoded_layout
-from driver_lab.scenario import Call, Station
-from fitting.tables import to_csv
+from rail_kit.tables import to_csv
+from rail_sim.replications.batches import decoded_layout
+from rail_sim.scenario.format import Call, Station
 
 
 def whole(scenario: Scenario, replications: int = 1, times: int = 1) -> float:

@@ -7,8 +7,8 @@ must lie within 3% of the built-in host's. Both hosts get the same seed.
 import sys
 from pathlib import Path
 
-from driver_lab.hosts.sumo.host import STEP
-from driver_lab.replicate import Simulation, simulate
+from rail_sim.hosts.sumo.host import STEP
+from rail_sim.replications.simulation import Simulation, simulate
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 REPLICATIONS = {"venlo-breda": 3, "congested": 15}  # 60 rides a section at the default step

@@ -12,9 +12,9 @@ from pathlib import Path
 
 from lxml import etree
 
-from driver_lab.hosts.sumo.network import Network, binary, element, vehicle_type
-from driver_lab.layout import Layout
-from driver_lab.scenario import Scenario, load_scenario
+from rail_sim.hosts.sumo.network import Network, binary, element, vehicle_type
+from rail_sim.layout import Layout
+from rail_sim.scenario.format import Scenario, load_scenario
 
 CORRIDOR = Path(__file__).parent.parent / "examples" / "corridor.toml"
 _OPTIONS = (

@@ -9,13 +9,13 @@ from random import Random
 
 import numpy as np
 
-from driver_lab.layout.vehicle import Vehicle
-from driver_lab.replicate import simulate
-from driver_lab.scenario import Scenario, scenario_from
-from driver_lab.surveying import survey_rides
-from driver_lab.synthetic.gps import csv_log
+from driver_lab.studies.survey import survey_rides
+from driver_lab.studies.synthetic.gps import csv_log
 from fitting.logs.gps import read_rides
 from fitting.rides import Ride
+from rail_sim.layout.vehicle import Vehicle
+from rail_sim.replications.simulation import simulate
+from rail_sim.scenario.format import Scenario, scenario_from
 
 LINES = 8
 RIDES = (1, 3, 12)

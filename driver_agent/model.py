@@ -105,7 +105,7 @@ class Tree(_Parameter, frozen=True, kw_only=True):
 
 
 class Model(_Part, frozen=True, kw_only=True):
-    """A driver model. `docs/model.md` lists the names of its parameters."""
+    """A driver model. `docs/reference/model.md` lists the names of its parameters."""
 
     format: int = FORMAT
     name: str

@@ -2,51 +2,51 @@
 
 from typing import TYPE_CHECKING
 
-from fitting.lazy import on_first_use
+from rail_kit.lazy import on_first_use
 
 _HOMES = {
-    "BlockingTimes": "blocking",
-    "blocking_times": "blocking",
-    "Calibration": "calibration.table",
-    "calibrate": "calibration.table",
-    "Comparison": "comparison",
-    "compare": "comparison",
-    "Fitted": "fitted",
-    "fit": "fitted",
-    "import_line": "importing",
-    "Inspection": "inspection",
-    "inspect": "inspection",
-    "Observation": "observing",
-    "observe": "observing",
-    "report": "report",
-    "Simulation": "replicate",
-    "cluster": "replicate",
-    "simulate": "replicate",
-    "Scenario": "scenario",
-    "load_scenario": "scenario",
-    "scenario_from": "scenario",
-    "Study": "studying",
-    "study": "studying",
-    "Survey": "surveying",
-    "survey": "surveying",
-    "Sweep": "sweeping",
-    "sweep": "sweeping",
+    "BlockingTimes": "rail_sim.blocking",
+    "blocking_times": "rail_sim.blocking",
+    "Calibration": "driver_lab.studies.calibration.from_table",
+    "calibrate": "driver_lab.studies.calibration.from_table",
+    "Comparison": "driver_lab.studies.comparison",
+    "compare": "driver_lab.studies.comparison",
+    "Fitted": "driver_lab.studies.model_fit",
+    "fit": "driver_lab.studies.model_fit",
+    "import_line": "rail_sim.importers.lines",
+    "Inspection": "driver_lab.studies.inspection",
+    "inspect": "driver_lab.studies.inspection",
+    "Observation": "driver_lab.studies.observation",
+    "observe": "driver_lab.studies.observation",
+    "report": "driver_lab.report",
+    "Simulation": "rail_sim.replications.simulation",
+    "cluster": "rail_sim.replications.simulation",
+    "simulate": "rail_sim.replications.simulation",
+    "Scenario": "rail_sim.scenario.format",
+    "load_scenario": "rail_sim.scenario.format",
+    "scenario_from": "rail_sim.scenario.format",
+    "Study": "driver_lab.studies.study",
+    "study": "driver_lab.studies.study",
+    "Survey": "driver_lab.studies.survey",
+    "survey": "driver_lab.studies.survey",
+    "Sweep": "driver_lab.studies.sweep",
+    "sweep": "driver_lab.studies.sweep",
 }
 
 if TYPE_CHECKING:
     from driver_lab import report
-    from driver_lab.blocking import BlockingTimes, blocking_times
-    from driver_lab.calibration.table import Calibration, calibrate
-    from driver_lab.comparison import Comparison, compare
-    from driver_lab.fitted import Fitted, fit
-    from driver_lab.importing import import_line
-    from driver_lab.inspection import Inspection, inspect
-    from driver_lab.observing import Observation, observe
-    from driver_lab.replicate import Simulation, cluster, simulate
-    from driver_lab.scenario import Scenario, load_scenario, scenario_from
-    from driver_lab.studying import Study, study
-    from driver_lab.surveying import Survey, survey
-    from driver_lab.sweeping import Sweep, sweep
+    from driver_lab.studies.calibration.from_table import Calibration, calibrate
+    from driver_lab.studies.comparison import Comparison, compare
+    from driver_lab.studies.inspection import Inspection, inspect
+    from driver_lab.studies.model_fit import Fitted, fit
+    from driver_lab.studies.observation import Observation, observe
+    from driver_lab.studies.study import Study, study
+    from driver_lab.studies.survey import Survey, survey
+    from driver_lab.studies.sweep import Sweep, sweep
+    from rail_sim.blocking import BlockingTimes, blocking_times
+    from rail_sim.importers.lines import import_line
+    from rail_sim.replications.simulation import Simulation, cluster, simulate
+    from rail_sim.scenario.format import Scenario, load_scenario, scenario_from
 else:
     __getattr__ = on_first_use(__name__, _HOMES)
 

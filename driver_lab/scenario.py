@@ -1,188 +1,33 @@
-"""The scenario file: a line, its rolling stock and a timetable, in railway units."""
+"""The classes that a `Scenario` is made of."""
 
-import datetime
-import re
-from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from rail_sim.scenario.format import (
+    Advice,
+    Call,
+    Hold,
+    Line,
+    RandomTime,
+    RestrictedSignal,
+    Rules,
+    Scenario,
+    Service,
+    Station,
+    Stock,
+    load_scenario,
+    scenario_from,
+)
 
-import msgspec
-import tomli_w
-from msgspec import Meta, Struct
-
-from driver_agent.errors import InputError
-from driver_agent.messages import TrainKind
-from driver_agent.railway import BRAKING_CRITERION
-from driver_lab.toml_files import check_format, read_toml
-
-FORMAT = 1
-DAY = 86_400.0
-
-# The upper bounds only keep out infinity and slips of the keyboard.
-Positive = Annotated[float, Meta(gt=0, le=1e8)]
-NotNegative = Annotated[float, Meta(ge=0, le=1e8)]
-Number = Annotated[float, Meta(ge=-1e8, le=1e8)]
-Speed = Annotated[float, Meta(ge=5, le=600)]
-Name = Annotated[str, Meta(min_length=1)]
-_Kind = TypeVar("_Kind")
-
-
-class _Table(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
-    pass
-
-
-class Station(_Table, frozen=True, kw_only=True):
-    name: Name
-    position_m: NotNegative
-    arrival: Literal["green", "red"] = "green"
-    latitude: Annotated[float, Meta(ge=-90, le=90)] | None = None
-    longitude: Annotated[float, Meta(ge=-180, le=180)] | None = None
-
-
-class RestrictedSignal(_Table, frozen=True, kw_only=True):
-    """The first signal at or after `position_m` shows nothing better than `aspect`."""
-
-    position_m: NotNegative
-    aspect: Literal["flashing_green", "flashing_yellow"]
-    speed_kmh: Speed | None = None
-
-
-class Line(_Table, frozen=True, kw_only=True):
-    length_m: Positive
-    speed_limits: tuple[tuple[NotNegative, Speed], ...]
-    stations: tuple[Station, ...]
-    gradients: tuple[tuple[NotNegative, Number], ...] = ()
-    block_length_m: Annotated[float, Meta(ge=20, le=1e8)] | None = None
-    signals_m: tuple[NotNegative, ...] = ()
-    restricted_signals: tuple[RestrictedSignal, ...] = ()
-    switches_m: tuple[NotNegative, ...] = ()
-
-
-class Stock(_Table, frozen=True, kw_only=True):
-    mass_t: Positive
-    length_m: Positive
-    max_speed_kmh: Speed
-    resistance_kn: tuple[NotNegative, NotNegative, NotNegative]
-    service_deceleration: Positive
-    max_deceleration: Positive
-    rotating_mass_factor: Annotated[float, Meta(ge=1, le=2)] = 1.06
-    max_traction_kn: Positive | None = None
-    max_power_kw: Positive | None = None
-    traction_kn: tuple[tuple[NotNegative, NotNegative], ...] = ()
-    braking_criterion: Positive = BRAKING_CRITERION
-
-
-class RandomTime(_Table, frozen=True, kw_only=True):
-    """A random duration that is never negative. An exponential needs no `sd_s`."""
-
-    distribution: Literal["exponential", "gamma", "normal", "lognormal"]
-    mean_s: Positive
-    sd_s: Positive | None = None
-
-
-class Call(_Table, frozen=True, kw_only=True):
-    """A stop, or with `pass` a timing point. Times are "HH:MM" or "HH:MM:SS"."""
-
-    station: str
-    arrival: str | None = None
-    departure: str | None = None
-    passing: str | None = msgspec.field(default=None, name="pass")
-    min_dwell_s: NotNegative | None = None
-
-
-class Service(_Table, frozen=True, kw_only=True):
-    """One train, or with `every_s` and `count` a series of them."""
-
-    name: Name
-    stock: str
-    calls: tuple[Call, ...]
-    kind: TrainKind = "intercity"
-    every_s: Positive | None = None
-    count: Annotated[int, Meta(ge=1, le=1_000_000)] = 1
-    min_dwell_s: NotNegative | None = None
-    entry_delay: RandomTime | None = None
-    extra_dwell: RandomTime | None = None
-    driver: str | None = None
-
-
-class Hold(_Table, frozen=True, kw_only=True):
-    """Keeps the first signal at or after `position_m` red until a time."""
-
-    position_m: NotNegative
-    until: str
-
-
-class Advice(_Table, frozen=True, kw_only=True):
-    """A speed that every train is advised to keep over a stretch."""
-
-    from_m: NotNegative
-    to_m: NotNegative
-    speed_kmh: Speed
-
-
-class Rules(_Table, frozen=True, kw_only=True):
-    exit_signal_m: NotNegative = 30.0
-    red_margin_m: Annotated[float, Meta(ge=1, le=100)] = 10.0
-    stop_window_m: Annotated[float, Meta(ge=1, le=1000)] = 10.0
-    min_dwell_s: NotNegative = 42.0
-    departs_on_better_than_yellow: bool = False
-    sight: Literal["good", "poor"] = "good"
-
-
-class Scenario(_Table, frozen=True, kw_only=True):
-    """A scenario as its file has it. `docs/scenario.md` explains the keys."""
-
-    format: int
-    name: str = ""
-    line: Line
-    stock: dict[str, Stock] = {}
-    trains: tuple[Service, ...]
-    holds: tuple[Hold, ...] = ()
-    advice: tuple[Advice, ...] = ()
-    rules: Rules = Rules()
-
-    def to_toml(self) -> str:
-        text = tomli_w.dumps(msgspec.to_builtins(self))
-        # A list of numbers within a list reads better on one line than on a line a number.
-        numbers = re.compile(r"(?<=\n    )\[\n((?: +[-+\d.e]+,\n)+) +\]")
-        return numbers.sub(lambda found: f"[{' '.join(found[1].split())[:-1]}]", text)
-
-
-def load_scenario(path: str | Path) -> Scenario:
-    """Open a scenario file."""
-    tables = read_toml(path)
-    try:
-        return scenario_from(tables)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
-
-
-def scenario_from(tables: dict[str, Any]) -> Scenario:
-    """Build a scenario from the tables and keys that its file would hold."""
-    check_format(tables, "scenario", FORMAT)
-    # Going through builtins turns TOML's unquoted times into the text that quoted ones are.
-    plain = msgspec.to_builtins(tables)
-    if isinstance(stocks := plain.get("stock"), dict):
-        # msgspec would not say which stock is wrong.
-        for name, stock in stocks.items():
-            _convert(stock, Stock, f"stock.{name}")
-    return _convert(plain, Scenario, "")
-
-
-def _convert(table: object, kind: type[_Kind], key: str) -> _Kind:
-    try:
-        return msgspec.convert(table, kind)
-    except msgspec.ValidationError as error:
-        reason, _, within = str(error).partition(" - at `$")
-        reason = reason.replace("Object contains unknown field", "unknown key")
-        reason = reason.replace("Object missing required field", "missing key")
-        key = (key + within.rstrip("`")).lstrip(".")
-        raise InputError(f"{key}: {reason}" if key else reason) from error
-
-
-def clock_seconds(text: str) -> float:
-    """Seconds since midnight. Hours from 24 on belong to the following days."""
-    match = re.fullmatch(r"\s*(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*", text)
-    if match is None:
-        raise InputError(f"{text!r} is not a time of the form HH:MM or HH:MM:SS")
-    hours, minutes, seconds = (float(part or 0) for part in match.groups())
-    return datetime.timedelta(hours=hours, minutes=minutes, seconds=seconds).total_seconds()
+__all__ = [
+    "Advice",
+    "Call",
+    "Hold",
+    "Line",
+    "RandomTime",
+    "RestrictedSignal",
+    "Rules",
+    "Scenario",
+    "Service",
+    "Station",
+    "Stock",
+    "load_scenario",
+    "scenario_from",
+]

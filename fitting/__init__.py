@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from fitting.lazy import on_first_use
+from rail_kit.lazy import on_first_use
 
 _HOMES = {
-    "C45Classifier": "c45",
-    "GpsOptions": "logs.gps",
-    "decision_tables": "decisions",
-    "read_matrics": "logs.matrics",
-    "read_rides": "logs.gps",
+    "C45Classifier": "fitting.c45",
+    "GpsOptions": "fitting.logs.gps",
+    "decision_tables": "fitting.decisions",
+    "read_matrics": "fitting.logs.matrics",
+    "read_rides": "fitting.logs.gps",
 }
 
 if TYPE_CHECKING:

@@ -10,12 +10,12 @@ from msgspec.structs import replace
 from driver_agent.errors import InputError
 from driver_agent.model import Model, load_model
 from fitting.distributions import DistributionFit, Method
+from fitting.distributions.regressions import RegressionFit
 from fitting.distributions.sample import Source, Value, seen
 from fitting.episodes import Rows, approaches, episode_rows, episode_tables
 from fitting.estimators import free_track, habits, onset, stopping, styles, traction
 from fitting.estimators.ledger import ConstantFit, Ledger
 from fitting.phases import Course, phases_of
-from fitting.regressions import RegressionFit
 from fitting.rides import Run
 
 _CREDIT = "Parameters that are not fitted: "

@@ -15,7 +15,7 @@ from fitting.distributions.sample import Value, seen, source_of
 from fitting.fit import Measured, measure
 from fitting.logs.gps import LogAccount
 from fitting.logs.matrics import MatricsLog, read_matrics, runs_of
-from fitting.parallel import Progress, each
+from rail_kit.parallel import Progress, each
 
 
 class _Reduced(NamedTuple):

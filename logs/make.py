@@ -6,10 +6,10 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from driver_lab.output import write_files
-from driver_lab.replicate import simulate
-from driver_lab.scenario import Hold, load_scenario
-from driver_lab.synthetic import csv_log, gpx_log, matrics_log
+from driver_lab.studies.synthetic import csv_log, gpx_log, matrics_log
+from rail_kit.output import write_files
+from rail_sim.replications.simulation import simulate
+from rail_sim.scenario.format import Hold, load_scenario
 
 HERE = Path(__file__).parent
 GPS_RIDES = 12

@@ -7,10 +7,10 @@ from itertools import pairwise
 import msgspec
 
 from driver_agent import Hub, Pace, Settings, load_model
-from driver_lab.hosts import builtin
-from driver_lab.hosts.outcome import Outcome
-from driver_lab.layout import Layout
-from driver_lab.scenario import scenario_from
+from rail_sim.hosts import builtin
+from rail_sim.hosts.outcome import Outcome
+from rail_sim.layout import Layout
+from rail_sim.scenario.format import scenario_from
 
 START = 6 * 3600
 HUMANS = ["agent", "tielman"]

@@ -9,7 +9,7 @@ import pandas as pd
 from pyproj import Geod
 
 from fitting.logs.gps import GpsOptions, read_rides
-from fitting.stations import find_stations, split_runs
+from fitting.places.stations import find_stations, split_runs
 
 NOON = datetime.datetime(2025, 3, 20, 12, tzinfo=datetime.UTC).timestamp()
 RATE = 0.8  # m/s2

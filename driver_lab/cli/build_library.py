@@ -2,7 +2,7 @@
 
 from driver_lab.cli import options
 from driver_lab.cli.terminal import say
-from driver_lab.output import write_files
+from rail_kit.output import write_files
 
 
 def command(out: options.OutFolder) -> None:

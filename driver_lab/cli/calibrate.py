@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from driver_lab.cli import options
 from driver_lab.cli.terminal import progress_bars, say, show_table, warn
-from driver_lab.wording import counted
+from rail_kit.phrases import counted
 
 
 def command(
@@ -24,10 +24,10 @@ def command(
 ) -> None:
     """Tune a model to realised driving times, for lines without GPS logs."""
     from driver_agent import load_model
-    from driver_lab.calibration.table import calibrate
-    from driver_lab.comparison import wording
-    from driver_lab.output import check_results, write_files
-    from driver_lab.report.fit_summary import brief, parameters
+    from driver_lab.report.pages.fit_summary import brief, parameters
+    from driver_lab.studies.calibration.from_table import calibrate
+    from driver_lab.studies.comparison import verdict
+    from rail_kit.output import check_results, write_files
 
     check_results([out], [observed, scenario, model])
     base = load_model(model)
@@ -40,5 +40,5 @@ def command(
     rows = [(n, brief(before[n]), brief(after[n])) for n in after if before[n] != after[n]]
     show_table(("Parameter", "Before", "Calibrated"), rows)
     say("\nOn sections that were held out of the tuning, in seconds:")
-    show_table(*wording.score_table(done.held_out))
+    show_table(*verdict.score_table(done.held_out))
     say(f"Wrote {out}")

@@ -11,7 +11,7 @@ from driver_lab.cli.log_options import TimeZone
 from driver_lab.cli.terminal import progress_bars, say, show_table, warn
 
 if TYPE_CHECKING:
-    from driver_lab.comparison import Comparison
+    from driver_lab.studies.comparison import Comparison
 
 _OFF_PLAN = (
     "Leave out observed rides further off their planned time than this; 180 s unless set. "
@@ -35,11 +35,11 @@ def command(
     seed: options.Seed = 0,
 ) -> None:
     """Score simulated driving times against observed ones."""
-    from driver_lab.comparison import compare
-    from driver_lab.comparison.files import named_tables, provenance
-    from driver_lab.comparison.matching import OFF_PLAN_S
-    from driver_lab.output import check_results, write_files
     from driver_lab.report import comparison_report
+    from driver_lab.studies.comparison import compare
+    from driver_lab.studies.comparison.files import named_tables, provenance
+    from driver_lab.studies.comparison.matching import OFF_PLAN_S
+    from rail_kit.output import check_results, write_files
 
     scores, page = out / "comparison.json", out / "report.html"
     check_results([scores, page], [observed, scenario, *simulated])
@@ -76,11 +76,11 @@ def _margin(text: str) -> tuple[tuple[str, str] | None, tuple[float, float]]:
 
 
 def show_comparison(comparison: "Comparison") -> None:
-    from driver_lab.comparison import wording
+    from driver_lab.studies.comparison import verdict
 
-    say(wording.finding(comparison))
-    header, rows = wording.score_table(comparison)
+    say(verdict.finding(comparison))
+    header, rows = verdict.score_table(comparison)
     show_table(header, rows)
     say("Times in seconds; lower is closer. The report explains each column.")
-    for caution in wording.cautions(comparison):
+    for caution in verdict.cautions(comparison):
         warn(caution)

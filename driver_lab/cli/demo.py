@@ -16,9 +16,9 @@ def command(
     out: Annotated[Path, Option(metavar="DIR", help="The folder for the results.")] = Path("demo"),
 ) -> None:
     """Study the bundled synthetic logs, then drive Venlo-Breda with the published model."""
-    from driver_lab.replicate import simulate
     from driver_lab.shipped import shipped
-    from driver_lab.studying import study
+    from driver_lab.studies.study import study
+    from rail_sim.replications.simulation import simulate
 
     check_folder(out)
     say(f"1. A study of the bundled GPS logs. {_SYNTHETIC}")

@@ -10,7 +10,7 @@ from driver_lab.cli import log_options, options
 from driver_lab.cli.terminal import progress_bars, say, show_table, warn
 
 if TYPE_CHECKING:
-    from driver_lab.fitted import Fitted
+    from driver_lab.studies.model_fit import Fitted
 
 
 class Method(StrEnum):
@@ -57,11 +57,11 @@ def command(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Fit a driver model to GPS and MATRICS logs."""
-    from driver_lab.fitted import fit
-    from driver_lab.output import check_results, write_files
-    from driver_lab.replicate import cluster
+    from driver_lab.studies.model_fit import fit
     from fitting.episodes.tables import COLUMNS
     from fitting.logs.files import find_logs, log_stem
+    from rail_kit.output import check_results, write_files
+    from rail_sim.replications.simulation import cluster
 
     tables = {name: episodes / f"{name}.csv" for name in COLUMNS} if episodes else {}
     check_results([out, report, *tables.values()], [scenario, exclude, *find_logs(logs)])
@@ -87,20 +87,20 @@ def command(
 def _contents(
     fitted: "Fitted", out: Path, report: Path | None, tables: dict[str, Path]
 ) -> dict[Path, str | bytes]:
-    from fitting.tables import to_csv
+    from rail_kit.tables import to_csv
 
     files: dict[Path, str | bytes] = {out: fitted.model.to_json()}
     if tables:
         files |= {tables[name]: to_csv(table) for name, table in fitted.episodes().items()}
     if report:
-        from driver_lab.report.fit import fit_report
+        from driver_lab.report.pages.fit import fit_report
 
         files[report] = fit_report(fitted)
     return files
 
 
 def show(fitted: "Fitted") -> None:
-    from driver_lab.report.fit_summary import changes, finding
+    from driver_lab.report.pages.fit_summary import changes, finding
 
     for caution in fitted.cautions:
         warn(caution)

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from driver_lab.cli import options
 from driver_lab.cli.terminal import say
-from driver_lab.output import check_results, write_files
+from rail_kit.output import check_results, write_files
 
 _HEADER = """\
 # Imported: stops, limits and gradients come from the source file, under its licence.
@@ -29,7 +29,7 @@ def command(
     ] = None,
 ) -> None:
     """Turn a published line into a scenario, with one train that calls at every stop."""
-    from driver_lab.importing import import_line
+    from rail_sim.importers.lines import import_line
 
     check_results([out], [file])
     scenario = import_line(file, stock=stock, path=path)

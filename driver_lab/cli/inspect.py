@@ -18,7 +18,7 @@ def command(
     ],
 ) -> None:
     """Show a model, a scenario or the stock library in readable form, with any problems."""
-    from driver_lab.inspection import inspect
+    from driver_lab.studies.inspection import inspect
 
     inspection = inspect(source)
     for line in inspection.summary:

@@ -7,7 +7,7 @@ from typer import Option
 
 from driver_agent.errors import InputError
 from driver_lab.cli.terminal import say, warn
-from driver_lab.wording import counted
+from rail_kit.phrases import counted
 
 if TYPE_CHECKING:
     from fitting.logs.gps import GpsOptions, Reading

@@ -7,10 +7,10 @@ from typer import Option
 
 from driver_lab.cli import log_options, options
 from driver_lab.cli.terminal import progress_bars, say, show_sections, warn
-from driver_lab.wording import counted, listed
+from rail_kit.phrases import counted, listed
 
 if TYPE_CHECKING:
-    from driver_lab.observing import Observation
+    from driver_lab.studies.observation import Observation
 
 
 def command(
@@ -26,10 +26,10 @@ def command(
     jobs: options.Jobs = 1,
 ) -> None:
     """Measure the driving times between stations in GPS rides."""
-    from driver_lab.observing import observe
-    from driver_lab.output import check_results, write_files
+    from driver_lab.studies.observation import observe
     from fitting.logs.files import find_logs
-    from fitting.tables import to_csv
+    from rail_kit.output import check_results, write_files
+    from rail_kit.tables import to_csv
 
     settings = log_options.gps_options(column, clean, time_zone)
     check_results([out], [scenario, *find_logs(logs)])

@@ -11,7 +11,7 @@ from driver_lab.cli import options
 from driver_lab.cli.terminal import progress_bars, say, show_sections, warn
 
 if TYPE_CHECKING:
-    from driver_lab.replicate import Simulation
+    from rail_sim.replications.simulation import Simulation
 
 _DRAWN = 20  # replications whose trajectories the report draws
 
@@ -40,8 +40,8 @@ def command(
 ) -> None:
     """Drive the trains of a scenario. An interrupted run resumes when it is started again."""
     from driver_agent import load_model, settings
-    from driver_lab.output import check_results
-    from driver_lab.replicate import cluster, simulate
+    from rail_kit.output import check_results
+    from rail_sim.replications.simulation import cluster, simulate
 
     names = ("driving_times.csv", "summary.json", *["report.html"] * report)
     check_results([*(out / name for name in names), record], [scenario, model])
@@ -71,8 +71,8 @@ def command(
 
 
 def save(simulation: "Simulation", out: Path, *, report: bool) -> None:
-    from driver_lab.output import write_files
-    from fitting.tables import to_csv
+    from rail_kit.output import write_files
+    from rail_kit.tables import to_csv
 
     files: dict[Path, str | bytes] = {
         out / "driving_times.csv": to_csv(simulation.driving_times.round(3)),

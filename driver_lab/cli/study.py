@@ -9,10 +9,10 @@ from typer import Option
 from driver_lab.cli import log_options, options
 from driver_lab.cli.compare import show_comparison
 from driver_lab.cli.terminal import progress_bars, say
-from driver_lab.wording import counted
+from rail_kit.phrases import counted
 
 if TYPE_CHECKING:
-    from driver_lab.studying import Study
+    from driver_lab.studies.study import Study
 
 _RESULTS = ("model.json", "observed.csv", "comparison.json", "report.html", "scenarios/route.toml")
 
@@ -35,8 +35,8 @@ def command(
     scheduler: options.Scheduler = None,
 ) -> None:
     """From GPS logs to a fitted model, and a report that scores it on rides it never saw."""
-    from driver_lab.replicate import cluster
-    from driver_lab.studying import study
+    from driver_lab.studies.study import study
+    from rail_sim.replications.simulation import cluster
 
     settings = log_options.gps_options(column, clean, time_zone)
     check_folder(out, [*logs, *(holdout or ())])
@@ -56,15 +56,15 @@ def command(
 
 
 def check_folder(out: Path, inputs: Sequence[Path] = ()) -> None:
-    from driver_lab.output import check_results
+    from rail_kit.output import check_results
 
     check_results([out / name for name in _RESULTS], inputs)
 
 
 def publish(done: "Study", out: Path, cautions: tuple[str, ...] = ()) -> None:
-    from driver_lab.output import write_files
-    from driver_lab.surveying import scenario_files
-    from fitting.tables import to_csv
+    from driver_lab.studies.survey import scenario_files
+    from rail_kit.output import write_files
+    from rail_kit.tables import to_csv
 
     with progress_bars() as progress:
         files: dict[Path, str | bytes] = {

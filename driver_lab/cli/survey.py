@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 from driver_lab.cli import log_options, options
 from driver_lab.cli.terminal import progress_bars, say, show_table
-from driver_lab.wording import counted
+from rail_kit.phrases import counted
 
 if TYPE_CHECKING:
-    from driver_lab.scenario import Scenario
+    from rail_sim.scenario.format import Scenario
 
 _HEADER = ("Route", "Stations", "km", "Limits (km/h)", "Braking (m/s2)")
 
@@ -22,8 +22,8 @@ def command(
     jobs: options.Jobs = 1,
 ) -> None:
     """Find stations, limits and the train in GPS rides: a scenario per route and direction."""
-    from driver_lab.output import check_results, write_files
-    from driver_lab.surveying import scenario_files, survey
+    from driver_lab.studies.survey import scenario_files, survey
+    from rail_kit.output import check_results, write_files
 
     settings = log_options.gps_options(column, clean, time_zone)
     check_results([out / "route.toml"])

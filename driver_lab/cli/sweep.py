@@ -10,8 +10,8 @@ from driver_lab.cli import options
 from driver_lab.cli.terminal import progress_bars, say, show_table, warn
 
 if TYPE_CHECKING:
-    from driver_lab.sweeping import Sweep
-    from fitting.parallel import Progress
+    from driver_lab.studies.sweep import Sweep
+    from rail_kit.parallel import Progress
 
 _FILES = ("sweep.csv", "driving_times.csv", "report.html")
 
@@ -43,10 +43,10 @@ def command(
 ) -> None:
     """Answer a "what if": run variants of a scenario on the same random numbers."""
     from driver_agent import InputError, load_model
-    from driver_lab.output import check_results
-    from driver_lab.replicate import cluster
-    from driver_lab.sweeping import sweep
-    from driver_lab.sweeping.plans import crossed, parse_values, read_plan
+    from driver_lab.studies.sweep import sweep
+    from driver_lab.studies.sweep.plans import crossed, parse_values, read_plan
+    from rail_kit.output import check_results
+    from rail_sim.replications.simulation import cluster
 
     check_results([out / name for name in _FILES], [file, observed, model])
     lists = {"driver": driver, "preset": preset} | dict(map(parse_values, vary or []))
@@ -76,9 +76,9 @@ def command(
 def _save(result: "Sweep", out: Path, progress: "Progress") -> None:
     import pandas as pd
 
-    from driver_lab.output import write_files
     from driver_lab.report import sweep_report
-    from fitting.tables import to_csv
+    from rail_kit.output import write_files
+    from rail_kit.tables import to_csv
 
     rides = {name: each.driving_times for name, each in result.simulations.items()}
     contents = (
@@ -90,13 +90,13 @@ def _save(result: "Sweep", out: Path, progress: "Progress") -> None:
 
 
 def _show(result: "Sweep") -> None:
-    from driver_lab.report.gallery import fault_cautions
-    from driver_lab.sweeping import wording
+    from driver_lab.report.pages.gallery import fault_cautions
+    from driver_lab.studies.sweep import finding
 
-    say(wording.finding(result))
-    show_table(*wording.outcome_table(result))
+    say(finding.finding(result))
+    show_table(*finding.outcome_table(result))
     if result.comparison:
-        show_table(*wording.error_table(result))
+        show_table(*finding.error_table(result))
     faults = fault_cautions({name: [each] for name, each in result.simulations.items()})
-    for caution in (*faults, *wording.cautions(result)):
+    for caution in (*faults, *finding.cautions(result)):
         warn(caution)

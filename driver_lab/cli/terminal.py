@@ -11,12 +11,12 @@ from rich.table import Table
 from rich.text import Text
 
 from driver_agent.embed.wire import printable
-from driver_lab.wording import counted
+from rail_kit.phrases import counted
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fitting.parallel import Progress
+    from rail_kit.parallel import Progress
 
 _SECTIONS = 20
 

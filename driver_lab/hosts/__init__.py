@@ -1,1 +1,1 @@
-"""Simulators that move the trains and put their drivers' actions into effect."""
+"""Our drivers in other people's simulators."""

@@ -2,32 +2,32 @@
 
 from typing import TYPE_CHECKING
 
-from fitting.lazy import on_first_use
+from rail_kit.lazy import on_first_use
 
 _HOMES = {
-    "comparison_report": "compared",
-    "fit_report": "fit",
-    "plot_driving_times": "plots",
-    "plot_speeds": "plots",
-    "plot_stairway": "plots",
-    "plot_time_distance": "plots",
-    "plot_tree": "trees",
-    "simulation_report": "simulated",
-    "sweep_report": "swept",
+    "comparison_report": "driver_lab.report.pages.comparison",
+    "fit_report": "driver_lab.report.pages.fit",
+    "plot_driving_times": "driver_lab.report.plots",
+    "plot_speeds": "driver_lab.report.plots",
+    "plot_stairway": "driver_lab.report.plots",
+    "plot_time_distance": "driver_lab.report.plots",
+    "plot_tree": "driver_lab.report.figures.trees",
+    "simulation_report": "driver_lab.report.pages.simulation",
+    "sweep_report": "driver_lab.report.pages.sweep",
 }
 
 if TYPE_CHECKING:
-    from driver_lab.report.compared import comparison_report
-    from driver_lab.report.fit import fit_report
+    from driver_lab.report.figures.trees import plot_tree
+    from driver_lab.report.pages.comparison import comparison_report
+    from driver_lab.report.pages.fit import fit_report
+    from driver_lab.report.pages.simulation import simulation_report
+    from driver_lab.report.pages.sweep import sweep_report
     from driver_lab.report.plots import (
         plot_driving_times,
         plot_speeds,
         plot_stairway,
         plot_time_distance,
     )
-    from driver_lab.report.simulated import simulation_report
-    from driver_lab.report.swept import sweep_report
-    from driver_lab.report.trees import plot_tree
 else:
     __getattr__ = on_first_use(__name__, _HOMES)
 

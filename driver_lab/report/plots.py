@@ -5,18 +5,18 @@ from collections.abc import Mapping, Sequence
 from matplotlib.figure import Figure
 
 from driver_agent.errors import InputError
-from driver_lab.blocking import BlockingTimes, blocking_times
-from driver_lab.comparison import Comparison
-from driver_lab.comparison.matching import Section, section_name
-from driver_lab.comparison.speeds import speed_bands
-from driver_lab.replicate import Simulation
-from driver_lab.report.diagrams import draw_stairway, draw_time_distance, first_trains
-from driver_lab.report.gallery import Times, tightest_trains
-from driver_lab.report.speeds import draw_speeds
-from driver_lab.report.style import label, plot_style
-from driver_lab.sweeping import Sweep
-from driver_lab.wording import listed
+from driver_lab.report.figures.speeds import draw_speeds
+from driver_lab.report.figures.style import label, plot_style
+from driver_lab.report.figures.time_distance import draw_stairway, draw_time_distance, first_trains
+from driver_lab.report.pages.gallery import Times, tightest_trains
+from driver_lab.studies.comparison import Comparison
+from driver_lab.studies.comparison.matching import Section, section_name
+from driver_lab.studies.comparison.speeds import speed_bands
+from driver_lab.studies.sweep import Sweep
 from fitting.rides import Run
+from rail_kit.phrases import listed
+from rail_sim.blocking import BlockingTimes, blocking_times
+from rail_sim.replications.simulation import Simulation
 
 
 def plot_driving_times(

@@ -10,10 +10,10 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from fitting.arrays import Floats
 from fitting.c45.growing import grow
 from fitting.c45.pruning import prune
 from fitting.c45.tree import LEAF, TIE
+from rail_kit.arrays import Floats
 
 _NUMBERS: dict[str, Any] = {"dtype": np.float64, "ensure_all_finite": "allow-nan"}
 

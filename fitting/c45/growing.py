@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fitting.arrays import Floats, Ints
 from fitting.c45.splits import Attribute, Level, choose_tests
 from fitting.c45.tree import LEAF, TIE, ArrayTree, Cases, tally
+from rail_kit.arrays import Floats, Ints
 
 _NO_FEWER_ERRORS = 1e-3
 

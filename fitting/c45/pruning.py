@@ -4,8 +4,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from fitting.arrays import Floats, Ints, Mask
 from fitting.c45.tree import LEAF, TIE, ArrayTree, Cases, first_best, tally
+from rail_kit.arrays import Floats, Ints, Mask
 
 _SIMPLER = 0.1 + TIE  # errors that a simpler tree may make more
 

@@ -5,8 +5,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from fitting.arrays import Floats, Ints, Mask
 from fitting.c45.tree import LEAF, TIE, begins_of_runs, first_best, tally
+from rail_kit.arrays import Floats, Ints, Mask
 
 _DISTINCT = 1e-5  # a threshold lies between values that are further apart
 _MOST_PER_SIDE = 25.0  # the highest minimum that a numeric test must leave on each side

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from fitting.arrays import Floats, Ints, Mask
+from rail_kit.arrays import Floats, Ints, Mask
 
 LEAF = -1
 TIE = 1e-6  # weights, gains and errors that differ by less are equal

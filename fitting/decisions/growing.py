@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from driver_agent.model import Node
 from driver_agent.situations import Choice, Situation
 from driver_agent.trees import lever_at
-from fitting.arrays import Ints
 from fitting.c45 import C45Classifier
 from fitting.c45.tree import LEAF
 from fitting.decisions.tables import CHOICES
 from fitting.logs.matrics.log import LEVERS
+from rail_kit.arrays import Ints
 
 _ACTION = "current_action"
 _LEAST_PER_ACTION = 2  # decisions, as C4.5 wants for a branch

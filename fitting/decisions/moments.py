@@ -8,12 +8,12 @@ import numpy as np
 
 from driver_agent.railway import ATP_TOLERANCE, atp_code, uzi_speed
 from driver_agent.situations import Cab, Choice
-from fitting.arrays import Ints
 from fitting.decisions.situations import HIGHER_SPEED, PLANNED_STOP, TARGET_SPEED, Situations
 from fitting.logs.matrics import MatricsLog
 from fitting.logs.matrics.log import ASPECTS, AT_REST, BRAKE, COAST, LEVERS, TRACTION, last_where
 from fitting.logs.matrics.runs import legs, planned_time
 from fitting.logs.matrics.view import View, rises
+from rail_kit.arrays import Ints
 
 STEADY = 0.01  # m/s2; a train that gains or loses less is holding its speed
 _OPENED = 10.0  # percent more traction, with which a driver who held a speed decides to leave it

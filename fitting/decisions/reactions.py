@@ -11,7 +11,7 @@ from fitting.decisions.situations import HIGHER_SPEED, LOWER_SPEED, REACTION, TA
 from fitting.logs.matrics import MatricsLog
 from fitting.logs.matrics.log import BRAKE, TRACTION
 from fitting.logs.matrics.view import FLASHING_NUMBER, NUMBER, YELLOW
-from fitting.spans import spans
+from rail_kit.spans import spans
 
 _LEAST_GAIN = 20 * KMH  # of an acceleration, as in the thesis
 _FREE = (HIGHER_SPEED, TARGET_SPEED)

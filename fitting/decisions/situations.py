@@ -8,10 +8,10 @@ import numpy as np
 from driver_agent.messages import ScenarioSettings
 from driver_agent.railway import ATP_TOLERANCE
 from driver_agent.situations import Situation
-from fitting.arrays import Floats, Ints, Mask
 from fitting.logs.matrics import MatricsLog
 from fitting.logs.matrics.log import AT_REST, carried, last_where
 from fitting.logs.matrics.view import GREEN, RED, View, rises
+from rail_kit.arrays import Floats, Ints, Mask
 
 SITUATIONS: tuple[Situation, ...] = ("lower_speed", "higher_speed", "red", "planned_stop")
 LOWER_SPEED, HIGHER_SPEED, TO_RED, PLANNED_STOP = range(4)

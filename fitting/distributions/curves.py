@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from driver_agent.model import Distribution, Family
-from fitting.arrays import Floats
+from rail_kit.arrays import Floats
 
 TINY = 1e-300
 POSITIVE: tuple[Family, ...] = ("gamma", "lognormal", "weibull")

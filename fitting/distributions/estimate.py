@@ -8,12 +8,12 @@ from msgspec.structs import replace
 from scipy import special
 
 from driver_agent.model import Distribution, Family
-from fitting.arrays import Floats, Ints, Mask
-from fitting.confidence import Interval, jackknife
 from fitting.distributions import curves
+from fitting.distributions.confidence import Interval, jackknife
 from fitting.distributions.curves import POSITIVE, Curve
 from fitting.distributions.optimise import NEAR_ZERO, Evidence, Method, prior_weight
 from fitting.distributions.sample import Sample
+from rail_kit.arrays import Floats, Ints, Mask
 
 _STRAY = 4.0  # interquartile ranges beyond a quartile
 _FOLDS = 4

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.optimize import minimize
 
 from driver_agent.model import Distribution, Family
-from fitting.arrays import Floats
 from fitting.distributions import curves
 from fitting.distributions.curves import POSITIVE, TINY, Curve
 from fitting.distributions.sample import Sample
+from rail_kit.arrays import Floats
 
 Method = Literal["likelihood", "ks"]
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fitting.arrays import Floats, Ints, Mask
+from rail_kit.arrays import Floats, Ints, Mask
 
 
 class Source(NamedTuple):

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.integrate import trapezoid
 
-from fitting.arrays import Mask
 from fitting.distributions.curves import moments
 from fitting.distributions.sample import Source, Value, at_least, seen
 from fitting.episodes import limit_braked_for
 from fitting.estimators.ledger import Ledger
 from fitting.phases import Course, Phase
+from rail_kit.arrays import Mask
 
 _UNDER_WAY = 7.0  # m/s; by this speed the first step of the lever is over
 _SETTLED = 8.0  # s of cruising or coasting, which show that an acceleration ended by choice

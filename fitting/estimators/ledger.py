@@ -8,12 +8,12 @@ import numpy as np
 from msgspec.structs import replace
 
 from driver_agent.model import Constant, Distribution, Model, Regression
-from fitting.arrays import Ints, Mask
-from fitting.confidence import Interval, jackknife
 from fitting.distributions import DistributionFit, Method, Sample, fit_sample
+from fitting.distributions.confidence import Interval, jackknife
 from fitting.distributions.estimate import rounded
+from fitting.distributions.regressions import Point, RegressionFit, fit_regression
 from fitting.distributions.sample import Source, Value
-from fitting.regressions import Point, RegressionFit, fit_regression
+from rail_kit.arrays import Ints, Mask
 
 
 @dataclass(frozen=True)

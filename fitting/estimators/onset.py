@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from driver_agent.railway import KMH
-from fitting.arrays import Floats, Mask
+from fitting.distributions.regressions import Point
 from fitting.distributions.sample import Source, Value, at_least, seen
 from fitting.episodes import Approach
 from fitting.estimators.ledger import Ledger
 from fitting.estimators.sections import Section, likely_limits, section_of
 from fitting.phases import Course
-from fitting.regressions import Point
+from rail_kit.arrays import Floats, Mask
 
 _AT_THE_MARK = 1.5  # seconds before or after it
 _BEFORE = np.arange(100.0, 4001.0, 100.0)  # metres before the stop

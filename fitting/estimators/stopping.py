@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from driver_agent.railway import KMH, ON_SIGHT_SPEED
 from fitting.distributions.curves import moments
+from fitting.distributions.regressions import Point
 from fitting.distributions.sample import Source, Value, at_least, at_most, seen
 from fitting.episodes import Approach
 from fitting.episodes.approaches import SLOW, is_gentlest
 from fitting.estimators.ledger import Ledger
 from fitting.phases import Course, Phase
-from fitting.regressions import Point
 
 _SURELY_FAR = 500.0  # m; the top of the range that section 3.5 gives for far from the stop
 _SHORTEST_ROLL = 1.5  # s

@@ -14,13 +14,13 @@ from scipy import special
 
 from driver_agent.model import Distribution
 from driver_agent.railway import KMH, uzi_speed
-from fitting.arrays import Floats, Mask
 from fitting.distributions.curves import cumulative
 from fitting.distributions.optimise import prior_weight
 from fitting.distributions.sample import Value, at_least, seen
 from fitting.estimators.free_track import FreeTrack
 from fitting.estimators.ledger import Ledger
 from fitting.estimators.sections import likely_limits
+from rail_kit.arrays import Floats, Mask
 
 _SHARES = ("share_cruise_and_coast", "share_uzi", "share_alternating")
 _CRUISE, _UZI, _ALTERNATING = range(3)

@@ -10,13 +10,13 @@ import numpy as np
 
 from driver_agent.model import Distribution
 from driver_agent.railway import KMH
-from fitting.arrays import Floats, Mask
 from fitting.distributions.curves import quantiles
 from fitting.distributions.optimise import own_share
 from fitting.distributions.sample import Source, Value, at_least, seen
 from fitting.estimators.ledger import Ledger
 from fitting.phases import Course, Phase
 from fitting.phases.polyline import corners, noise_of
+from rail_kit.arrays import Floats, Mask
 
 _FROM_REST = 3.0  # m/s
 _LEAST_GAIN = 20 * KMH

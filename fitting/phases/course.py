@@ -6,9 +6,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from driver_agent.railway import GRAVITY, speed_after, time_until_emergency_curve
-from fitting.arrays import Floats
 from fitting.distributions.sample import source_of
 from fitting.rides import ROTATING_MASS, Run, Surroundings
+from rail_kit.arrays import Floats
 
 # For a run that comes without surroundings: a passenger train on the level, limits unknown.
 _ASSUMED = Surroundings((), (), 0.0, (), (0.015, 0.0002, 0.00003), 1.2)

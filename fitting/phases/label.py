@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fitting.arrays import Floats, Ints
 from fitting.phases.course import Course
 from fitting.phases.polyline import corners, heights, noise_of
 from fitting.rides import REST_SPEED
+from rail_kit.arrays import Floats, Ints
 
 Kind = Literal["traction", "cruising", "coasting", "braking", "standing"]
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import solveh_banded
 
-from fitting.arrays import Floats, Ints
+from rail_kit.arrays import Floats, Ints
 
 _LONGEST = 80  # fixes in one piece; bounds the work
 _PENALTY = 4.0  # for a corner, in variances of the noise times the logarithm of the count

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from driving import HOLDING, clock, drive, hold, line, model_with, tables
 
-from driver_lab.scenario import scenario_from
+from rail_sim.scenario.format import scenario_from
 
 
 def both(scenario, **options):

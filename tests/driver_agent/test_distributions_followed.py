@@ -9,7 +9,7 @@ from driving import HOLDING, PUBLISHED, UNIT, Drive, drive, hold, line
 from scipy import stats
 
 from driver_agent import Pace, Settings
-from driver_lab.hosts.outcome import Outcome
+from rail_sim.hosts.outcome import Outcome
 
 RIDES = 300
 ALONE = {"every_s": 3000, "count": RIDES}

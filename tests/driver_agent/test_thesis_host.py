@@ -7,9 +7,9 @@ from random_lines import random_layout
 
 from driver_agent import DRIVERS
 from driver_agent import messages as m
-from driver_lab.layout import Layout
-from driver_lab.replicate import open_sound
 from driver_lab.shipped import shipped
+from rail_sim.layout import Layout
+from rail_sim.replications.simulation import open_sound
 
 
 def as_in_the_thesis(send, message):

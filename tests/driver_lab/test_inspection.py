@@ -8,8 +8,8 @@ from typer.testing import CliRunner
 
 from driver_agent import InputError, load_model
 from driver_lab.cli import app
-from driver_lab.inspection import inspect
 from driver_lab.shipped import shipped
+from driver_lab.studies.inspection import inspect
 
 VENLO_BREDA = (shipped("examples") / "venlo-breda.toml").read_text()
 UNUSED = "[stock.spare]" + VENLO_BREDA.partition("[stock.virm6]")[2].partition("[[trains]]")[0]

@@ -7,7 +7,7 @@ from commands import driver_agent
 from driver_agent import DRIVERS, InputError, load_model
 from driver_lab import simulate, study
 from driver_lab.shipped import shipped
-from driver_lab.studying import folds
+from driver_lab.studies.study import folds
 
 GPS = sorted((shipped("logs") / "gps").iterdir())
 
@@ -39,7 +39,9 @@ def seen(monkeypatch):
 
     monkeypatch.setattr(folds, "survey_rides", surveying)
     monkeypatch.setattr(folds, "learn", learning)
-    monkeypatch.setattr("driver_lab.studying.whole.learn", lambda *given: load_model())
+    monkeypatch.setattr(
+        "driver_lab.studies.study.cross_validation.learn", lambda *given: load_model()
+    )
     return logs
 
 

@@ -15,7 +15,7 @@ from fitting.estimators import traction
 from fitting.estimators.ledger import Ledger
 from fitting.fit import fit_runs
 from fitting.logs.gps import read_rides
-from fitting.stations import find_stations, split_runs
+from fitting.places.stations import find_stations, split_runs
 
 PUBLISHED = load_model()
 STOP = [(36, 0.5), (33, DRAG), (0, 0.5)]

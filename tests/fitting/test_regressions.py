@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from driver_agent import load_model
+from fitting.distributions.regressions import Point, fit_regression
 from fitting.distributions.sample import Source
-from fitting.regressions import Point, fit_regression
 
 LINE, POWER = (load_model().regressions[n] for n in ("stop_final_onset_m", "stop_first_onset_m"))
 RANDOM = np.random.default_rng(0)

@@ -3,7 +3,7 @@ from functools import partial
 import pytest
 from gps_logs import NOON, calling, fixes, reversed_steps, rides_of, straight, true_time
 
-from fitting.stations import find_stations, split_runs
+from fitting.places.stations import find_stations, split_runs
 
 
 def stations_and_runs(folder, *frames):

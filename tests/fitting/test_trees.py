@@ -11,7 +11,7 @@ from driver_agent.situations import ATTRIBUTES, Cab
 from driver_agent.trees import Trees
 from fitting.decisions import join_tables
 from fitting.decisions.growing import levers, nodes_of
-from fitting.trees import agreement, fit_trees
+from fitting.decisions.tree_fit import agreement, fit_trees
 
 PUBLISHED = load_model().trees
 

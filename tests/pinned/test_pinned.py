@@ -32,7 +32,7 @@ def test_no_promise_is_broken_and_each_new_one_is_pinned():
 
 
 def test_the_api_page_names_everything_public():
-    page = (HERE.parents[1] / "docs" / "api.md").read_text()
+    page = (HERE.parents[1] / "docs" / "reference" / "api.md").read_text()
     modules = [module for module in MODULES if module != "driver_agent.messages"]
     names = [name for module in modules for name in __import__(module, fromlist="_").__all__]
     assert [name for name in [*MODULES, *names] if not re.search(f"`{name}[`(]", page)] == []

@@ -2,7 +2,7 @@
  *
  * Any thread may call any function, on any hub. All text is UTF-8 and ends with a zero byte.
  * Text that the library returns belongs to it, and lasts until the same thread next opens, sends
- * or closes. docs/protocol.md describes the messages.
+ * or closes. docs/reference/protocol.md describes the messages.
  */
 #ifndef DRIVER_AGENT_H
 #define DRIVER_AGENT_H

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import uniform_filter1d
 
-from fitting.arrays import Floats
-from fitting.earth import extended, to_degrees
 from fitting.logs.gps.legs import Leg
 from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.screening import TOP_SPEED
 from fitting.logs.gps.smoothing import Measured, smooth
 from fitting.logs.gps.stops import Crossing, Halt, halts_of
+from fitting.places.earth import extended, to_degrees
 from fitting.rides import REST_SPEED, Stop
+from rail_kit.arrays import Floats
 
 ADDED = -1  # the row of a fix that the log does not hold: an arrival or a departure
 

@@ -5,10 +5,10 @@ from bisect import bisect_left
 import numpy as np
 import pandas as pd
 
-from fitting.arrays import Floats, Mask
-from fitting.earth import steps, to_points
 from fitting.logs.gps.raw import Cause, Tally
-from fitting.tables.times import DAY
+from fitting.places.earth import steps, to_points
+from rail_kit.arrays import Floats, Mask
+from rail_kit.tables.times import DAY
 
 _HOUR = 3600.0
 _LEAST_STEP = 0.095  # s

@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from driver_agent.errors import InputError
-from fitting.arrays import Floats
 from fitting.logs.gps.names import COLUMN_NAMES
 from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.raw import Cause, RawLog, Tally, raw_fixes
-from fitting.tables import Table, read_table
-from fitting.tables.numbers import is_missing
-from fitting.tables.table import column_key
-from fitting.tables.times import AmbiguousDateError, Times, across_midnight, parse_times
+from rail_kit.arrays import Floats
+from rail_kit.tables import Table, read_table
+from rail_kit.tables.numbers import is_missing
+from rail_kit.tables.table import column_key
+from rail_kit.tables.times import AmbiguousDateError, Times, across_midnight, parse_times
 
 # A speed's unit is settled against the positions later, whatever the file says it is.
 _SPEEDS = dict.fromkeys(("m/s", "km/h", "km/u", "kmh", "kph", "mph", "kn", "kt"), 1.0)

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from driver_agent.errors import InputError
-from fitting.logs.files import open_log
 from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.raw import Cause, RawLog, Tally, raw_fixes
-from fitting.logs.xml import CutOffError, Element, local_name, records
-from fitting.tables.times import parse_times
+from rail_kit.inputs import open_input
+from rail_kit.tables.times import parse_times
+from rail_kit.xml_records import CutOffError, Element, local_name, records
 
 _KINDS = ("trkpt", "rtept", "wpt")  # beside a track, waypoints are places of interest
 _ELEMENTS = {
@@ -25,7 +25,7 @@ _ELEMENTS = {
 def read_gpx(path: Path, options: GpsOptions, tally: Tally) -> RawLog:
     points: dict[str, list[dict[str, str]]] = {kind: [] for kind in _KINDS}
     try:
-        with open_log(path) as stream:
+        with open_input(path) as stream:
             for element in records(stream, path, _KINDS):
                 points[local_name(element)].append(_point(element))
     except CutOffError:

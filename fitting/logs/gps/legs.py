@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fitting.arrays import Floats
-from fitting.earth import at, lengths, steps
 from fitting.logs.gps.raw import Cause, Tally
 from fitting.logs.gps.screening import LEAST_FIXES, points_of
 from fitting.logs.gps.smoothing import Measured, Motion, leap_doubt, noise, smooth
-from fitting.spans import spans
+from fitting.places.earth import at, lengths, steps
+from rail_kit.arrays import Floats
+from rail_kit.spans import spans
 
 _WALKING = 2.0  # m/s
 _RUNNING = 4.0  # m/s, which a train reaches and a passenger does not keep up

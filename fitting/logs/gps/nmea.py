@@ -12,8 +12,8 @@ import pynmea2
 
 from driver_agent.errors import InputError
 from fitting.logs.gps.raw import Cause, RawLog, Tally, raw_fixes
-from fitting.tables.text import read_text
-from fitting.tables.times import DAY, across_midnight
+from rail_kit.tables.text import read_text
+from rail_kit.tables.times import DAY, across_midnight
 
 SENTENCE = re.compile(r"\$[A-OQ-Z][A-Z](?:RMC|GGA|GLL|VTG|ZDA),[^$*\n]*(\*[0-9A-Fa-f]{2})?")
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from driver_agent.errors import InputError
 from fitting.logs.gps.names import COLUMN_NAMES
-from fitting.tables.times import time_zone
+from rail_kit.tables.times import time_zone
 
 CLEANING_RANGES = {
     "min_satellites": (0, 50),
@@ -18,7 +18,7 @@ CLEANING_RANGES = {
 
 @dataclass(frozen=True, kw_only=True)
 class GpsOptions:
-    """`docs/gps-logs.md` explains each. `columns` maps a role to a header, or a number from 1."""
+    """See `docs/guides/gps-logs.md`. `columns` maps a role to a header, or a number from 1."""
 
     columns: Mapping[str, str | int] = field(default_factory=dict)
     time_zone: str | None = None

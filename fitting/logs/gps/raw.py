@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fitting.arrays import Mask
+from rail_kit.arrays import Mask
 
 _FIGURES = ("time_s", "latitude", "longitude", "speed", "satellites", "error_m", "red_m")
 

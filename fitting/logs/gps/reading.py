@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from driver_agent.errors import InputError
-from fitting.logs.files import Paths, find_logs, head_of, is_matrics, log_stem
+from fitting.logs.files import find_logs, is_matrics, log_stem
 from fitting.logs.gps.assembly import ADDED, rides_of
 from fitting.logs.gps.delimited import read_delimited
 from fitting.logs.gps.gpx import read_gpx
@@ -19,8 +19,9 @@ from fitting.logs.gps.nmea import SENTENCE, read_nmea
 from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.raw import Cause, RawLog, Tally
 from fitting.logs.gps.screening import screen
-from fitting.parallel import Progress, each
 from fitting.rides import Ride
+from rail_kit.inputs import Paths, head_of
+from rail_kit.parallel import Progress, each
 
 _COLUMNS = [
     "time_s",

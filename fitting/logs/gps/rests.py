@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fitting.arrays import Floats
 from fitting.logs.gps.smoothing import Motion
 from fitting.rides import REST_SPEED
-from fitting.spans import spans
+from rail_kit.arrays import Floats
+from rail_kit.spans import spans
 
 Rest = tuple[float, float]
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import median_filter
 
-from fitting.arrays import Floats, Mask
-from fitting.earth import lengths, steps, to_points
 from fitting.logs.gps.clock import in_time_order
 from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.raw import Cause, Tally
-from fitting.spans import spans
+from fitting.places.earth import lengths, steps, to_points
+from rail_kit.arrays import Floats, Mask
+from rail_kit.spans import spans
 
 LEAST_FIXES = 8
 TOP_SPEED = 125.0  # m/s

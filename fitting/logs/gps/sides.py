@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from fitting.arrays import Floats
 from fitting.logs.gps.legs import Leg
 from fitting.rides import REST_SPEED
+from rail_kit.arrays import Floats
 
 HARDEST_RATE = 2.2  # m/s2, of braking and starting
 

@@ -12,8 +12,8 @@ from scipy.interpolate import CubicHermiteSpline
 from scipy.linalg import solveh_banded
 from scipy.ndimage import median_filter
 
-from fitting.arrays import Floats
-from fitting.earth import lengths
+from fitting.places.earth import lengths
+from rail_kit.arrays import Floats
 
 _JERK = 0.004  # m2/s5: acceleration changes by about 0.2 m/s2 in ten seconds
 _ROUNDS = 5

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.arrays import Floats
 from fitting.logs.gps.legs import Leg
 from fitting.logs.gps.rests import Rest, rests_of
 from fitting.logs.gps.sides import HARDEST_RATE, Side, fit_sides, side_of
 from fitting.logs.gps.smoothing import Motion, smooth
 from fitting.rides import REST_SPEED
+from rail_kit.arrays import Floats
 
 _USUAL_RATE = 0.5  # m/s2, of braking and starting, for want of fixes that tell
 _GENTLE_RATE = 0.2

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from driver_agent.messages import Aspect
-from fitting.arrays import Floats
-from fitting.logs.files import open_log
 from fitting.logs.matrics.log import ASPECTS, SIGNALS
-from fitting.logs.xml import Element, local_name, record_batches
-from fitting.tables.numbers import is_missing, parse_number
+from rail_kit.arrays import Floats
+from rail_kit.inputs import open_input
+from rail_kit.tables.numbers import is_missing, parse_number
+from rail_kit.xml_records import Element, local_name, record_batches
 
 # Figure 3.2 shows TrainState and Throttle. The other kinds and their fields are assumed.
 _MOMENT = ("SystemTime", "Time", "Speed", "Position")
@@ -68,7 +68,7 @@ class Entries:
         self._parts: dict[str, list[Columns]] = {kind: [] for kind in _FIELDS}
         self._last_time = -np.inf
         folders: set[str] = set()  # elements that hold items, and so were not skipped
-        with open_log(path) as stream:
+        with open_input(path) as stream:
             for items in record_batches(stream, path, _ITEMS, self.unknown):
                 folders.update(map(local_name, items[0].iterancestors()))
                 self._read(items)

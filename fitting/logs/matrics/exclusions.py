@@ -6,7 +6,7 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from fitting.logs.files import log_stem
-from fitting.tables.text import read_text
+from rail_kit.tables.text import read_text
 
 
 class Selection(NamedTuple):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from driver_agent.messages import Aspect
 from driver_agent.situations import Lever
-from fitting.arrays import Floats, Ints, Mask
+from rail_kit.arrays import Floats, Ints, Mask
 
 ASPECTS: tuple[Aspect, ...] = get_args(Aspect)
 LEVERS: tuple[Lever, ...] = get_args(Lever)

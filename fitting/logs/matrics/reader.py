@@ -20,7 +20,7 @@ from fitting.logs.matrics.log import (
     carried,
 )
 from fitting.logs.matrics.timeline import timeline
-from fitting.spans import spans
+from rail_kit.spans import spans
 
 SIGHT = 500.0  # m, in the simulator that the thesis used (appendix 3)
 _TRAIN_LENGTH = 160.0  # m, assumed

@@ -11,11 +11,11 @@ import pandas as pd
 from scipy.optimize import nnls
 
 from driver_agent.railway import ATP_TOLERANCE, GRAVITY, KMH
-from fitting.arrays import Floats, Ints
 from fitting.logs.matrics.log import MatricsLog
 from fitting.logs.matrics.view import View
 from fitting.rides import REST_SPEED, ROTATING_MASS, Run, Stop, Surroundings
-from fitting.spans import spans
+from rail_kit.arrays import Floats, Ints
+from rail_kit.spans import spans
 
 _FIXES = ("speed_ms", "acceleration_ms2", "red_m", "traction_lever", "brake_lever")
 _WIDE_CODE = 130 * KMH

@@ -8,9 +8,9 @@ import pandas as pd
 
 from driver_agent.errors import InputError
 from driver_agent.railway import KMH
-from fitting.arrays import Floats, Ints
 from fitting.logs.matrics.entries import Columns, Entries
 from fitting.logs.matrics.log import ASPECTS, SIGNALS, carried
+from rail_kit.arrays import Floats, Ints
 
 _MOST_ROLLBACK = 50.0  # m
 _FASTEST = 1000.0  # km/h

@@ -13,8 +13,8 @@ from driver_agent.railway import (
     ON_SIGHT_SPEED,
     atp_code_below,
 )
-from fitting.arrays import Floats, Ints, Mask
 from fitting.logs.matrics.log import ASPECTS, MatricsLog, carried, last_where
+from rail_kit.arrays import Floats, Ints, Mask
 
 GREEN, YELLOW, NUMBER, FLASHING_NUMBER, RED = (
     ASPECTS.index(aspect)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import pytest
 
-from driver_lab.replicate import simulate
 from driver_lab.shipped import shipped
+from rail_sim.replications.simulation import simulate
 
 
 class Recording(NamedTuple):

@@ -19,7 +19,7 @@ FORMAT_1 = Path(__file__).parents[2] / "pinned" / "format-1"
 STORED = (FORMAT_1 / "recording.jsonl").read_bytes().splitlines()
 STORED_XML = (FORMAT_1 / "messages.xml.txt").read_bytes().splitlines()
 
-PAGE = Path(__file__).parents[3] / "docs" / "protocol.md"
+PAGE = Path(__file__).parents[3] / "docs" / "reference" / "protocol.md"
 
 STATE = b'"state":{"train":"1","position":0,"speed":%b}'
 EVENT = b'{"type":"DesiredSpeedReached","time":1,' + STATE + b"}"

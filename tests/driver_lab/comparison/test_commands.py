@@ -8,9 +8,9 @@ import pytest
 from driving import line, tables
 
 from driver_lab.cli import main
-from driver_lab.comparison.files import named_tables
-from driver_lab.scenario import scenario_from
-from fitting.tables import read_table
+from driver_lab.studies.comparison.files import named_tables
+from rail_kit.tables import read_table
+from rail_sim.scenario.format import scenario_from
 
 LOGS = Path(__file__).parents[3] / "logs"
 

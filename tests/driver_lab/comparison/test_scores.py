@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from driver_agent import InputError
-from driver_lab.comparison import compare, wording
-from driver_lab.comparison.bootstrap import interval, resamples
-from driver_lab.comparison.samples import Forecast, modes, quantiles
-from driver_lab.comparison.section import MEASURES, SectionScores
+from driver_lab.studies.comparison import compare, verdict
+from driver_lab.studies.comparison.bootstrap import interval, resamples
+from driver_lab.studies.comparison.samples import Forecast, modes, quantiles
+from driver_lab.studies.comparison.section import MEASURES, SectionScores
 
 # Whole seconds in a narrow range, so that ties are common.
 samples = st.lists(st.integers(100, 130).map(float), min_size=1, max_size=25).map(np.array)
@@ -174,8 +174,8 @@ def test_the_verdict_tells_a_real_lead_from_chance():
     observed, right = table(random.normal(300, 20, 30)), random.normal(300, 20, 300)
     drivers = {"fast": table(right - 50), "right": table(right), "twin": table(right)}
     result = compare(observed, drivers)
-    assert wording.finding(result).endswith("beats “fast”, but its lead over “twin” may be chance.")
-    assert wording.finding(result).startswith("“right” comes closest to the 30 observed rides")
+    assert verdict.finding(result).endswith("beats “fast”, but its lead over “twin” may be chance.")
+    assert verdict.finding(result).startswith("“right” comes closest to the 30 observed rides")
     assert result.too_few == []
     assert result.to_json() == compare(observed, drivers).to_json()
     assert not result.overall.equals(compare(observed, drivers, seed=1).overall)
@@ -197,7 +197,7 @@ def test_of_two_equally_good_drivers_one_wins_about_once_in_twenty(journeys):
 def test_few_journeys_give_no_interval_and_no_verdict():
     result = compare(table([300] * 5), {"a": table([300]), "b": table([100])})
     assert not result.differences["clear"].any()
-    assert "with 5 journeys its lead may be chance" in wording.finding(result)
+    assert "with 5 journeys its lead may be chance" in verdict.finding(result)
     assert result.too_few == [("S0", "S1")]
     content = json.loads(result.to_json(), parse_constant=pytest.fail)
     assert content["errors"]["b"] == {"p5": 200, "p50": 200, "p95": 200, "mode": 200}

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from driver_agent import InputError
-from driver_lab.comparison import compare
-from driver_lab.realised import read_realised
+from driver_lab.studies.comparison import compare
+from driver_lab.studies.realised import read_realised
 
 STOPS = "date,train,station,planned_arrival,arrival,planned_departure,departure\n"
 SWISS = (

@@ -11,16 +11,16 @@ from msgspec.structs import replace as evolved
 
 from driver_agent import InputError
 from driver_lab import report
-from driver_lab.comparison import compare
-from driver_lab.comparison.speeds import speed_band_error, speed_bands
-from driver_lab.replicate import simulate
-from driver_lab.report.page import embed, number
-from driver_lab.report.speeds import draw_speeds
-from driver_lab.report.style import new_figure
-from driver_lab.scenario import scenario_from
-from driver_lab.sweeping import sweep
-from driver_lab.trajectories import Timeline
+from driver_lab.report.figures.speeds import draw_speeds
+from driver_lab.report.figures.style import new_figure
+from driver_lab.report.pages.rendering import embed, number
+from driver_lab.studies.comparison import compare
+from driver_lab.studies.comparison.speeds import speed_band_error, speed_bands
+from driver_lab.studies.sweep import sweep
 from fitting.rides import Run
+from rail_sim.replications.simulation import simulate
+from rail_sim.scenario.format import scenario_from
+from rail_sim.timeline import Timeline
 
 MARKUP, MATHS = "<b>A&B</b>", r"$\bad{$ =1+1"
 LONG = "WWW Llanfairpwllgwyngyllgogerychwyrndrobwllllantysiliogogogoch"

@@ -1,5 +1,5 @@
 from driver_agent.model import Node, Tree, load_model
-from driver_lab.report.trees import plot_tree, rules
+from driver_lab.report.figures.trees import plot_tree, rules
 
 
 def split(threshold, low, high):

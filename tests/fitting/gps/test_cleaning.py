@@ -24,7 +24,7 @@ from hypothesis import strategies as st
 
 from driver_agent.errors import InputError
 from fitting.logs.gps import read_rides
-from fitting.stations import find_stations, split_runs
+from fitting.places.stations import find_stations, split_runs
 
 STEPS = calling(2000, 3000)  # cruising from 62 s to 110 s, at rest from 142 s to 181 s
 RIDE = fixes(STEPS)

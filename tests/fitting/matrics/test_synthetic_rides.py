@@ -9,13 +9,13 @@ from msgspec.structs import replace
 from driver_agent.errors import InputError
 from driver_agent.railway import GRAVITY
 from driver_agent.situations import ATTRIBUTES, SITUATION_ATTRIBUTES
-from driver_lab.layout import Layout
-from driver_lab.replicate import simulate
-from driver_lab.scenario import Call
-from driver_lab.synthetic import matrics_log
+from driver_lab.studies.synthetic import matrics_log
 from fitting.decisions.moments import Ride
 from fitting.decisions.situations import SITUATIONS
 from fitting.logs.matrics import read_matrics, runs_of
+from rail_sim.layout import Layout
+from rail_sim.replications.simulation import simulate
+from rail_sim.scenario.format import Call
 
 
 @pytest.fixture(scope="module")

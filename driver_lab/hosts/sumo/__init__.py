@@ -1,5 +1,0 @@
-"""SUMO as a host: it moves the trains and owns the signals, and our drivers work the levers."""
-
-from driver_lab.hosts.sumo.adapter import SumoDrivers
-
-__all__ = ["SumoDrivers"]

@@ -1,0 +1,1 @@
+"""The work behind each command. It returns data, and neither prints nor plots."""

@@ -1,0 +1,160 @@
+"""A scenario: its line, stock and timetable, and what will not go as its writer may expect."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from driver_agent.errors import InputError
+from driver_lab.studies.inspection.findings import Inspection, Table, figure
+from driver_lab.studies.inspection.stock import sources_of
+from rail_sim.layout import Layout
+from rail_sim.layout.timetable import PlannedCall, PlannedTrain
+from rail_sim.scenario.format import Line, Scenario
+
+
+class _Run(NamedTuple):
+    train: str
+    start: PlannedCall
+    end: PlannedCall
+
+    @property
+    def planned(self) -> float | None:
+        if self.start.departure is None or self.end.arrival is None:
+            return None
+        return self.end.arrival - self.start.departure
+
+    @property
+    def supplement(self) -> float | None:
+        """On the minimum running time, which is known only from rest to rest."""
+        least = self.end.minimum_running_time
+        if self.planned is None or not least or not self.end.stops:
+            return None
+        return self.planned / least - 1.0
+
+
+def inspect_scenario(scenario: Scenario) -> Inspection:
+    title = f"Scenario {scenario.name or 'without a name'}, format {scenario.format}."
+    inspection = Inspection([title, _line(scenario.line)], [_stations(scenario), _trains(scenario)])
+    try:
+        layout = Layout(scenario)
+    except InputError as error:
+        inspection.error = str(error)
+        return inspection
+    inspection.summary.append(_signals(layout))
+    # A series runs as its first train does.
+    by_time = sorted(layout.trains, key=lambda train: train.calls[0].departure or 0.0, reverse=True)
+    first = {id(train.service): train for train in by_time}
+    trains = [first[id(service)] for service in scenario.trains]
+    inspection.tables += [_stock(layout), _runs(trains)]
+    inspection.tables += [
+        sources_of(name) for name in layout.vehicles if name not in scenario.stock
+    ]
+    inspection.warnings += [*_line_warnings(layout)]
+    for train in trains:
+        inspection.warnings += _train_warnings(layout, train)
+    return inspection
+
+
+def _line(line: Line) -> str:
+    limits = _span([limit for _, limit in line.speed_limits], "km/h")
+    rises = [rise for _, rise in line.gradients]
+    slope = f"gradients of {_span(rises, 'per mille')}" if any(rises) else "level"
+    return f"Line: {line.length_m / 1000:g} km, limits of {limits}, {slope}."
+
+
+def _signals(layout: Layout) -> str:
+    blocks = [round(end - start) for start, end in pairwise(layout.signals)]
+    lengths = f", with blocks of {_span(blocks, 'm')}" if blocks else ""
+    return f"Signals: {len(layout.signals) or 'none'}{lengths}. Trains: {len(layout.trains)}."
+
+
+def _span(values: list[float] | list[int], unit: str) -> str:
+    ends = sorted({min(values), max(values)}) if values else []
+    return f"{' to '.join(f'{end:g}' for end in ends) or 'no'} {unit}"
+
+
+def _stations(scenario: Scenario) -> Table:
+    rows: list[tuple[str, ...]] = [
+        (each.name, each.arrival, f"{each.position_m / 1000:.3f}")
+        for each in scenario.line.stations
+    ]
+    return Table("Stations", ("Name", "Arrival on", "km"), rows, names=2)
+
+
+def _trains(scenario: Scenario) -> Table:
+    rows: list[tuple[str, ...]] = []
+    for each in scenario.trains:
+        departure = each.calls[0].departure if each.calls else None
+        series = (str(len(each.calls)), str(each.count), figure(each.every_s, "g"))
+        rows.append((each.name, each.stock, each.kind, departure or "", *series))
+    header = ("Name", "Stock", "Kind", "First departure", "Calls", "Count", "Every (s)")
+    return Table("Trains", header, rows, names=4)
+
+
+def _stock(layout: Layout) -> Table:
+    rows: list[tuple[str, ...]] = [
+        (
+            name,
+            f"{each.inertia / each.rotating_mass_factor / 1000:.0f}",
+            f"{each.length:.0f}",
+            f"{3.6 * each.top_speed:.0f}",
+            f"{each.traction(0.0) - each.resistance(0.0):.2f}",
+            f"{each.service_deceleration:.2f} to {each.max_deceleration:.2f}",
+        )
+        for name, each in layout.vehicles.items()
+    ]
+    header = ("Name", "Mass (t)", "Length (m)", "Top (km/h)", "Start (m/s2)", "Brakes (m/s2)")
+    return Table("Stock", header, rows)
+
+
+def _runs_of(train: PlannedTrain) -> list[_Run]:
+    ends = [*(call for call in train.calls[:-1] if call.stops), train.calls[-1]]
+    return [_Run(train.service.name, start, end) for start, end in pairwise(ends)]
+
+
+def _runs(trains: list[PlannedTrain]) -> Table:
+    rows: list[tuple[str, ...]] = [
+        (
+            run.train,
+            run.start.station,
+            run.end.station,
+            figure(run.end.minimum_running_time if run.end.stops else None, ".0f"),
+            figure(run.planned, ".0f"),
+            figure(run.supplement, ".0%"),
+        )
+        for train in trains
+        for run in _runs_of(train)
+    ]
+    header = ("Train", "From", "To", "Minimum (s)", "Planned (s)", "Supplement")
+    return Table("Running times", header, rows, names=3)
+
+
+def _line_warnings(layout: Layout) -> Iterator[str]:
+    yield from layout.cautions
+    for name in layout.scenario.stock:
+        if name not in layout.vehicles:
+            yield f"no train uses stock {name!r}"
+    first = min(train.calls[0].departure or 0.0 for train in layout.trains)
+    for signal, until in layout.holds.items():
+        if until <= first:
+            yield f"the hold at {layout.signals[signal]:.0f} m ends before any train departs"
+
+
+def _train_warnings(layout: Layout, train: PlannedTrain) -> Iterator[str]:
+    name, calls = f"train {train.service.name}", train.calls
+    for run in _runs_of(train):
+        if (run.supplement or 0.0) < 0.0:
+            yield (
+                f"{name} has {run.planned:.0f} s from {run.start.station} to {run.end.station}, "
+                f"and needs at least {run.end.minimum_running_time:.0f} s"
+            )
+    for call in calls[1:-1]:
+        timed = call.arrival is not None and call.departure is not None
+        dwell = (call.departure or 0.0) - (call.arrival or 0.0)
+        if timed and dwell < call.min_dwell:
+            yield f"{name} has {dwell:g} s at {call.station}, and needs {call.min_dwell:g} s"
+    for (start, rise), (end, _) in pairwise(layout.profile.gradients):
+        on_path = start < calls[-1].position and end > calls[0].position
+        if on_path and not train.vehicle.starts_on(rise):
+            yield f"{name} stalls if it stops on the {1000 * rise:g} per mille at {start:.0f} m"
+            return

@@ -1,0 +1,73 @@
+"""One fold of a study: learn from some rides, and drive the sections of the others."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from driver_agent import DRIVERS, Model, load_model
+from driver_lab.studies.calibration.from_runs import trains_over, tuned_to_runs
+from driver_lab.studies.survey import runs_on, survey_rides
+from fitting.fit import fit_runs
+from fitting.places.stations import Station, split_runs
+from fitting.rides import REST_SPEED, Ride, Run
+from rail_sim.replications.simulation import Simulation, simulate
+from rail_sim.scenario.format import Scenario
+
+_DRAWN = 20  # replications that keep their trajectories
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The held-out runs of a fold, and each driver's simulations of their sections."""
+
+    fold: str
+    runs: list[Run]
+    simulations: dict[str, list[Simulation]]
+
+    def driving_times(self, driver: str) -> list[pd.DataFrame]:
+        return [each.driving_times.assign(fold=self.fold) for each in self.simulations[driver]]
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Of the held-out rides, the survey and the fit know only where their stations are."""
+
+    name: str
+    fitted: Sequence[Ride]
+    held_out: Sequence[Ride]
+    stations: Sequence[Station]
+    replications: int
+    seed: int
+
+    def run(self) -> Trial:
+        lines = self.survey()
+        model = learn(runs_on(lines, self.fitted), lines, self.seed)
+        return self.drive(lines, model, split_runs(self.held_out, self.stations))
+
+    def survey(self) -> list[Scenario]:
+        return survey_rides(self.fitted, self.stations, both_ways=True)
+
+    def drive(self, lines: Sequence[Scenario], model: Model, runs: list[Run]) -> Trial:
+        """Only `agent` gets the model; `tielman` stays the thesis as published."""
+        scenarios, published = trains_over(runs, lines), load_model()
+        simulations = {
+            driver: [
+                simulate(
+                    scenario,
+                    model=model if driver == "agent" else published,
+                    driver=driver,
+                    replications=_DRAWN if driver == "flat-out" else self.replications,
+                    seed=self.seed + 1,  # not the tuning's, whose luck the model may have used
+                    trajectories=_DRAWN,
+                    rest_speed=REST_SPEED,
+                )
+                for scenario in scenarios
+            ]
+            for driver in DRIVERS
+        }
+        return Trial(self.name, runs, simulations)
+
+
+def learn(runs: Sequence[Run], lines: Sequence[Scenario], seed: int) -> Model:
+    return tuned_to_runs(fit_runs(runs).model, runs, lines, seed)

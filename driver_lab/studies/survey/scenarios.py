@@ -1,0 +1,126 @@
+"""Makes a scenario of each route and direction that rides have covered."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from msgspec.structs import replace
+
+from driver_agent.errors import InputError
+from driver_lab.studies.survey.limits import speed_limits
+from driver_lab.studies.survey.routes import (
+    Crossing,
+    Route,
+    crossings_on,
+    find_routes,
+    marks_of,
+    measured,
+)
+from driver_lab.studies.survey.train import LENGTH_M, stock_of
+from fitting.logs.gps import GpsOptions, Reading, read_rides
+from fitting.places.stations import Station, find_stations
+from fitting.rides import Ride
+from rail_kit.inputs import Paths
+from rail_kit.parallel import Progress
+from rail_kit.phrases import listed
+from rail_sim.scenario import format as file
+from rail_sim.scenario.format import Scenario
+
+_STOCK = "surveyed"
+_PREAMBLE = """\
+# Surveyed from GPS rides. Stations, limits and the train's accelerations are measured; the line is
+# taken to be level. The train's mass, length and max_deceleration are assumed.
+"""
+
+
+@dataclass(frozen=True)
+class Survey:
+    scenarios: list[Scenario]
+    reading: Reading
+
+
+def survey(
+    logs: Paths,
+    *,
+    options: GpsOptions | None = None,
+    strict: bool = False,
+    jobs: int = 1,
+    progress: Progress | None = None,
+) -> Survey:
+    """Stations, limits and train performance from GPS logs: a scenario per route and direction."""
+    reading = read_rides(logs, options=options, strict=strict, jobs=jobs, progress=progress)
+    scenarios = survey_rides(reading.rides)
+    if not scenarios:
+        raise no_runs(reading, "runs from one station to another")
+    return Survey(scenarios, reading)
+
+
+def no_runs(reading: Reading, wanted: str) -> InputError:
+    logs = listed([log.log for log in reading.logs], 3)
+    stops = sum(len(ride.stops) for ride in reading.rides)
+    return InputError(
+        f"{logs}: no ride {wanted} (rides found: {len(reading.rides)}, stops in them: {stops})"
+    )
+
+
+def survey_rides(
+    rides: Sequence[Ride], stations: Sequence[Station] | None = None, *, both_ways: bool = False
+) -> list[Scenario]:
+    """With `both_ways`, a direction that no ride took is surveyed from the opposite one."""
+    stations = find_stations(rides) if stations is None else stations
+    journeys = [marks_of(ride, stations) for ride in rides]
+    crossings = [
+        Crossing(ride, start, end)
+        for ride, marks in zip(rides, journeys, strict=True)
+        for start, end in pairwise(marks)
+    ]
+    by_name = {station.name: station for station in stations}
+    uses: Counter[str] = Counter()
+    scenarios = []
+    for route in find_routes(journeys, both_ways=both_ways):
+        scenario = _scenario(route, crossings_on(route, crossings), by_name)
+        uses[scenario.name] += 1
+        again = f" ({uses[scenario.name]})" * (uses[scenario.name] > 1)
+        scenarios.append(replace(scenario, name=scenario.name + again))
+    return scenarios
+
+
+def _scenario(route: Route, crossings: list[Crossing], stations: dict[str, Station]) -> Scenario:
+    route = measured(route, crossings)
+    limits = speed_limits(route, crossings, LENGTH_M)
+    first, *others = route
+    line = file.Line(
+        length_m=route[others[-1]],
+        speed_limits=limits,
+        stations=tuple(
+            file.Station(
+                name=name,
+                position_m=position,
+                latitude=stations[name].latitude,
+                longitude=stations[name].longitude,
+            )
+            for name, position in route.items()
+        ),
+    )
+    calls = (
+        file.Call(station=first, departure="08:00:00"),
+        *(file.Call(station=name) for name in others),
+    )
+    return Scenario(
+        format=file.FORMAT,
+        name=f"{first} to {others[-1]}",
+        line=line,
+        stock={_STOCK: stock_of(crossings, max(limit for _, limit in limits))},
+        trains=(file.Service(name="1", stock=_STOCK, calls=calls),),
+    )
+
+
+def scenario_files(scenarios: Sequence[Scenario]) -> dict[str, str]:
+    """The text of each surveyed scenario, by the name for its file."""
+    stems = (re.sub(r"[^\w.]+", "-", scenario.name).strip("-") for scenario in scenarios)
+    return {
+        f"{stem}.toml": _PREAMBLE + scenario.to_toml()
+        for stem, scenario in zip(stems, scenarios, strict=True)
+    }

@@ -1,5 +1,0 @@
-"""The main job: survey, fit, simulate every driver, and compare with rides that were not fitted."""
-
-from driver_lab.studying.whole import Study, study
-
-__all__ = ["Study", "study"]

@@ -1,6 +1,0 @@
-"""From rides alone, what a line diagram and a data sheet would tell."""
-
-from driver_lab.surveying.matching import runs_on
-from driver_lab.surveying.scenarios import Survey, scenario_files, survey, survey_rides
-
-__all__ = ["Survey", "runs_on", "scenario_files", "survey", "survey_rides"]

@@ -1,0 +1,1 @@
+"""Where rides are on the earth, and the stations that they share."""

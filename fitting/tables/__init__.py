@@ -1,6 +1,0 @@
-"""Delimited text as people have it: the one table reader and writer of the product."""
-
-from fitting.tables.spreadsheets import to_csv
-from fitting.tables.table import Table, read_table
-
-__all__ = ["Table", "read_table", "to_csv"]

@@ -1,0 +1,1 @@
+"""Groundwork that no floor owns: opening and writing files, tables, phrases and parallel work."""

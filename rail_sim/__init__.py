@@ -1,0 +1,1 @@
+"""The simulator: a scenario in, rides out."""

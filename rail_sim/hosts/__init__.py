@@ -1,0 +1,1 @@
+"""Simulators that move the trains and put their drivers' actions into effect."""

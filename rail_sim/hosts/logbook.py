@@ -1,0 +1,83 @@
+"""Keeps one train's figures from each departure to the next arrival."""
+
+import math
+from typing import Final
+
+from rail_sim.hosts.outcome import Phase, Ride
+from rail_sim.layout.timetable import PlannedCall
+
+TRACTION: Final = 0
+CRUISING: Final = 1
+COASTING: Final = 2
+BRAKING: Final = 3
+STANDING: Final = 4
+PHASES: Final[list[Phase]] = ["traction", "cruising", "coasting", "braking", "standing"]
+
+_KWH: Final = 3.6e6  # J
+
+
+class Logbook:
+    """With a `rest_speed`, a ride is timed as a GPS log would time it: while it is faster."""
+
+    def __init__(self, train: str, replication: int, rest_speed: float) -> None:
+        self._train = train
+        self._replication = replication
+        self._rest_speed = rest_speed
+        self._origin: PlannedCall | None = None
+        self._departure = self._moved = self._slowed = self._energy = 0.0
+        self._phases = [0.0] * len(PHASES)
+        self.yellows = self.reds = 0
+
+    def depart(self, time: float, call: PlannedCall) -> None:
+        self._origin, self._departure, self._energy = call, time, 0.0
+        self._moved = self._slowed = math.nan
+        self._phases = [0.0] * len(PHASES)
+        self.yellows = self.reds = 0
+
+    def add(
+        self,
+        time: float,
+        duration: float,
+        speed: float,
+        end_speed: float,
+        phase: int,
+        energy: float,
+    ) -> None:
+        """A stretch of constant acceleration that began at `time`. `energy` is in joules."""
+        self._phases[phase] += duration
+        self._energy += energy
+        rest = self._rest_speed
+        if (speed <= rest) != (end_speed <= rest):
+            crossed = time + duration * (rest - speed) / (end_speed - speed)
+            if end_speed <= rest:
+                self._slowed = crossed
+            elif math.isnan(self._moved):
+                self._moved = crossed
+
+    def arrive(self, time: float, call: PlannedCall) -> Ride:
+        origin = self._origin
+        assert origin is not None
+        timed = self._slowed - self._moved
+        planned = None
+        if call.arrival is not None and origin.departure is not None:
+            planned = call.arrival - origin.departure
+        phases = self._phases
+        return Ride(
+            self._train,
+            origin.station,
+            call.station,
+            time - self._departure if math.isnan(timed) else timed,
+            self._replication,
+            self._departure,
+            planned,
+            self._energy / _KWH,
+            None if origin.departure is None else self._departure - origin.departure,
+            None if call.arrival is None else time - call.arrival,
+            phases[TRACTION],
+            phases[CRUISING],
+            phases[COASTING],
+            phases[BRAKING],
+            phases[STANDING],
+            self.yellows,
+            self.reds,
+        )

@@ -1,0 +1,55 @@
+"""The fixed points along a train's path at which something happens."""
+
+import math
+from typing import Final
+
+from rail_sim.layout import Layout
+from rail_sim.layout.timetable import PlannedTrain
+
+# In the order in which they are handled at one position.
+GRADIENT: Final = 0
+LIMIT: Final = 1
+TAIL_PAST_SIGNAL: Final = 2
+SIGNAL: Final = 3
+SIGN: Final = 4
+SWITCH: Final = 5
+ADVICE_ENDS: Final = 6
+ADVICE_BEGINS: Final = 7
+CALL: Final = 8  # a timing point, or the far end of a stopping window
+
+_PAST: Final = 1e-6  # a head that rests exactly at a point has not passed it
+
+
+class Mark:
+    """`index` says which signal, sign, call and so on."""
+
+    def __init__(self, position: float, kind: int, index: int) -> None:
+        self.position = position
+        self.kind = kind
+        self.index = index
+
+
+def marks_of(layout: Layout, train: PlannedTrain) -> list[Mark]:
+    """By the position of the head, ending with one at infinity. They suit a whole series."""
+    profile, length = layout.profile, train.vehicle.length
+    window = layout.rules.stop_window_m
+    places = {
+        GRADIENT: [start for start, _ in profile.gradients],
+        LIMIT: [start for start, _ in profile.limits],
+        TAIL_PAST_SIGNAL: [at + length + _PAST for at in layout.signals],
+        SIGNAL: [at + _PAST for at in layout.signals],
+        SIGN: [sign.position + _PAST for sign in layout.signs.all],
+        SWITCH: [switch.position + _PAST for switch in layout.switches],
+        ADVICE_ENDS: [end for _, end, _ in layout.advice],
+        ADVICE_BEGINS: [start for start, _, _ in layout.advice],
+        CALL: [-math.inf]
+        + [call.position + (window if call.stops else 0.0) + _PAST for call in train.calls[1:]],
+    }
+    start = train.calls[0].position
+    ahead = sorted(
+        (position, kind, index)
+        for kind, positions in places.items()
+        for index, position in enumerate(positions)
+        if position > start
+    )
+    return [Mark(*mark) for mark in ahead] + [Mark(math.inf, CALL, -1)]

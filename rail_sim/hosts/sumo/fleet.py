@@ -1,0 +1,88 @@
+"""The trains that our drivers have taken over from SUMO."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from rail_sim.hosts.builtin.interlocking import Occupant
+from rail_sim.hosts.builtin.replication import Replication
+from rail_sim.hosts.marks import marks_of
+from rail_sim.hosts.sumo.motion import SumoMotion, SumoVehicle
+from rail_sim.hosts.sumo.signals import SumoSignals
+from rail_sim.hosts.sumo.train import SumoTrain
+from rail_sim.layout.timetable import PlannedTrain
+
+
+@dataclass
+class Duty:
+    """A train for a driver. It waits without one until the signals ahead have settled."""
+
+    planned: PlannedTrain
+    occupant: Occupant
+    delays: list[float]
+    replication: Replication
+    signals: SumoSignals
+    is_kept_at: Callable[[int], bool] | None = None
+
+
+class Fleet:
+    def __init__(self, sumo: Any) -> None:
+        self._sumo = sumo
+        self._duties: dict[str, tuple[Duty, SumoVehicle]] = {}
+        self._trains: dict[str, SumoTrain] = {}
+
+    def vanished(self) -> list[str]:
+        """Those that SUMO no longer has: they arrived, or the user removed them."""
+        present = set(self._sumo.vehicle.getIDList() if self._duties else ())
+        return [name for name in self._duties if name not in present]
+
+    @property
+    def idle(self) -> bool:
+        """Whether every train is at rest and waits for no time."""
+        waiting = sum(train.next_event == math.inf for train in self._trains.values())
+        return waiting == len(self._duties)
+
+    def take_over(self, name: str, duty: Duty) -> None:
+        self._duties[name] = duty, SumoVehicle(self._sumo, name)
+
+    def step(self, time: float) -> list[SumoVehicle]:
+        """Tell the drivers what the last step brought. Returns the vehicles they are done with."""
+        done = []
+        for name, (duty, vehicle) in self._duties.items():
+            train = self._trains.get(name)
+            if train is None:
+                if duty.signals.look(duty.occupant, duty.planned.calls[0].position):
+                    self._trains[name] = _place(duty, vehicle, time)
+                continue
+            train.wake(time)
+            if not train.gone:
+                duty.signals.look(duty.occupant, train.reach(vehicle.step))
+                train.look_at_signals(time)
+            duty.replication.helped.clear()  # every train looks for itself here
+            if train.gone:
+                done.append(vehicle)
+        for vehicle in done:
+            del self._duties[vehicle.name], self._trains[vehicle.name]
+        return done
+
+    def lose(self, name: str, fault: str | None) -> SumoVehicle | None:
+        """Take the driver off a vehicle, if it is one of ours."""
+        if name in self._trains:
+            self._trains.pop(name).leave_early(fault)
+        return self._duties.pop(name)[1] if name in self._duties else None
+
+    def give_up(self) -> None:
+        for train in self._trains.values():
+            train.give_up()
+
+
+def _place(duty: Duty, vehicle: SumoVehicle, time: float) -> SumoTrain:
+    planned, layout = duty.planned, duty.replication.layout
+    start = planned.calls[0].position
+    motion = SumoMotion(planned.vehicle, time, start, layout.profile.gradient_at(start), vehicle)
+    marks = marks_of(layout, planned)
+    train = SumoTrain(planned, duty.occupant, marks, duty.delays, duty.replication, motion)
+    train.is_kept_at = duty.is_kept_at
+    train.enter()
+    return train

@@ -1,0 +1,183 @@
+"""Runs a scenario in SUMO, on a network built from its line."""
+
+import math
+import tempfile
+import threading
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from lxml import etree
+
+from driver_agent.embed.recording import Send
+from driver_agent.errors import InputError
+from driver_agent.railway import GRAVITY
+from rail_sim.hosts.builtin.interlocking import Occupant
+from rail_sim.hosts.builtin.replication import Replication
+from rail_sim.hosts.outcome import Outcome
+from rail_sim.hosts.sumo.fleet import Duty, Fleet
+from rail_sim.hosts.sumo.network import INSTALL, Network, element, vehicle_type
+from rail_sim.hosts.sumo.signals import STEPS_TO_CLEAR, SumoSignals
+from rail_sim.layout import Layout
+from rail_sim.layout.timetable import draw_delays
+
+STEP = 0.5  # s
+SHORTEST_STEP, LONGEST_STEP = 0.1, 2.0
+
+_HEADROOM = 10.0  # m/s above the top speed, so that SUMO does not brake for a driver on a descent
+_OPTIONS = (
+    "--xml-validation never --no-step-log --no-warnings --time-to-teleport -1 "
+    "--railsignal.max-block-length 1e9 --collision.action warn --collision.mingap-factor 0 "
+    # A train is added only once its way is clear, and without signals trains ignore each other.
+    "--insertion-checks none"
+)
+_ONE_AT_A_TIME = threading.Lock()  # libsumo holds one simulation per process
+
+_network = lru_cache(maxsize=4)(Network)
+
+
+def run(
+    layout: Layout,
+    send: Send,
+    *,
+    replication: int = 0,
+    seed: int = 0,
+    trajectories: bool = False,
+    rest_speed: float = 0.0,
+    step: float = STEP,
+) -> Outcome:
+    """Run one replication, with `send` as the way to the drivers and `step` in seconds."""
+    if not SHORTEST_STEP <= step <= LONGEST_STEP:
+        raise InputError(
+            f"SUMO's step must be from {SHORTEST_STEP} to {LONGEST_STEP} s, not {step}"
+        )
+    network = _network(layout)
+    with _ONE_AT_A_TIME, _started(layout, network, step) as sumo:
+        shared = Replication(layout, send, replication, trajectories, rest_speed)
+        return _Dispatcher(sumo, network, shared, seed).run()
+
+
+@contextmanager
+def _started(layout: Layout, network: Network, step: float) -> Iterator[Any]:
+    try:
+        import libsumo
+    except ImportError as error:
+        raise InputError(INSTALL) from error
+    if libsumo.simulation.isLoaded():
+        raise InputError("this process is running another simulation in libsumo; close it first")
+    with tempfile.TemporaryDirectory() as folder:
+        net, additional = Path(folder, "line.net.xml"), Path(folder, "stock.add.xml")
+        net.write_bytes(network.xml)
+        additional.write_bytes(_vehicle_types(layout))
+        files = ["-n", str(net), "-a", str(additional)]
+        try:
+            libsumo.start(["sumo", *files, "--step-length", str(step), *_OPTIONS.split()])
+            yield libsumo
+        except (libsumo.TraCIException, libsumo.FatalTraCIError) as error:
+            raise InputError(f"SUMO could not run the scenario: {error}") from error
+        finally:
+            libsumo.close()
+
+
+def _vehicle_types(layout: Layout) -> bytes:
+    # SUMO takes the gradient over a train's length, where signals and drivers take it at the head.
+    # The difference must not use up the brakes.
+    rises = [0.0, *(rise for _, rise in layout.profile.gradients)]
+    slack = GRAVITY * (max(rises) - min(rises))
+    types = element("additional")
+    for number, each in enumerate(layout.vehicles.values()):
+        top, brakes = each.top_speed + _HEADROOM, each.max_deceleration + slack
+        types.append(vehicle_type(f"t{number}", each, top, brakes))
+    return bytes(etree.tostring(types))
+
+
+class _Dispatcher:
+    """SUMO's clock runs only while a train is on the line, so `_skipped` is added to it."""
+
+    def __init__(self, sumo: Any, network: Network, replication: Replication, seed: int) -> None:
+        self._sumo, self._network, self._replication = sumo, network, replication
+        self._layout = layout = replication.layout
+        self._step: float = sumo.simulation.getDeltaT()
+        self._skipped = 0.0
+        self._fleet = Fleet(sumo)
+        self._signals = SumoSignals(layout, sumo, [(light, 0) for light in network.lights])
+        replication.interlocking = self._signals
+        self._delays = [draw_delays(train, seed, replication.number) for train in layout.trains]
+        # A train enters early enough for its signals to have settled when it is due.
+        early = STEPS_TO_CLEAR * self._step
+        self._due = deque(
+            sorted(
+                ((train.calls[0].departure or 0.0) + self._delays[number][0] - early, number)
+                for number, train in enumerate(layout.trains)
+            )
+        )
+        self._holds = deque(sorted((until, signal) for signal, until in layout.holds.items()))
+        self._outside: dict[float, deque[Occupant]] = {}  # by the position at which they enter
+        self._entering: dict[str, Occupant] = {}
+
+    def _now(self) -> float:
+        return round(float(self._sumo.simulation.getTime()) + self._skipped, 3)
+
+    def run(self) -> Outcome:
+        self._replication.send(self._layout.settings(self._step))
+        quiet = 0  # steps in which nothing moved; signals may still be clearing
+        while True:
+            if quiet > 2 * STEPS_TO_CLEAR:
+                upcoming = [queue[0][0] for queue in (self._due, self._holds) if queue]
+                if not upcoming:
+                    return self._close()
+                steps = math.ceil((min(upcoming) - self._now()) / self._step)
+                self._skipped += max(steps, 0) * self._step
+            busy = self._follow_agenda(self._now())
+            self._let_in()
+            self._advance()
+            quiet = 0 if busy or not self._fleet.idle else quiet + 1
+
+    def _follow_agenda(self, time: float) -> bool:
+        before = len(self._holds) + len(self._due)
+        while self._holds and self._holds[0][0] <= time:
+            self._signals.release_hold(self._holds.popleft()[1])
+        while self._due and self._due[0][0] <= time:
+            number = self._due.popleft()[1]
+            train = self._layout.trains[number]
+            waiting = self._outside.setdefault(train.calls[0].position, deque())
+            waiting.append(Occupant(self._layout, train, number))
+        return len(self._holds) + len(self._due) < before
+
+    def _let_in(self) -> None:
+        for position in sorted(self._outside, reverse=True):
+            waiting = self._outside[position]
+            while waiting and self._signals.enter(waiting[0]):
+                self._insert(waiting.popleft(), position)
+            if not waiting:
+                del self._outside[position]
+
+    def _insert(self, occupant: Occupant, position: float) -> None:
+        name, (edge, on_edge) = str(occupant.number), self._network.locate(position)
+        stock = list(self._layout.vehicles).index(self._layout.trains[occupant.number].vehicle.name)
+        self._sumo.route.add(name, self._network.route_from(edge))
+        self._sumo.vehicle.add(name, name, f"t{stock}", departPos=str(on_edge), departSpeed="0")
+        self._entering[name] = occupant
+
+    def _advance(self) -> None:
+        sumo = self._sumo
+        sumo.simulationStep()
+        for name in sumo.simulation.getDepartedIDList():
+            occupant = self._entering.pop(name)
+            planned, delays = self._layout.trains[occupant.number], self._delays[occupant.number]
+            duty = Duty(planned, occupant, delays, self._replication, self._signals)
+            self._fleet.take_over(name, duty)
+        done = self._fleet.step(self._now())
+        if self._layout.signals:
+            for crash in sumo.simulation.getCollisions():
+                done += filter(None, [self._fleet.lose(crash.collider, "ran into another train")])
+        for vehicle in done:
+            sumo.vehicle.remove(vehicle.name)
+
+    def _close(self) -> Outcome:
+        self._fleet.give_up()
+        kept_out = len(self._entering) + sum(map(len, self._outside.values()))
+        return self._replication.close(kept_out)

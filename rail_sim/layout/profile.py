@@ -1,0 +1,112 @@
+"""A line's limits and gradients, and what they mean for a train that runs alone."""
+
+import math
+from bisect import bisect_left, bisect_right
+from itertools import pairwise
+
+from driver_agent.railway import KMH, acts_at, speed_after
+from rail_sim.layout.vehicle import Vehicle
+from rail_sim.scenario.format import Line
+from rail_sim.scenario.soundness import require
+
+_STEP = 20.0  # m
+_LEAST_BRAKING = 0.005  # m/s2 that the service brake must have left on a descent
+
+
+class Profile:
+    """In SI units. The track goes on beyond both ends, level and at the end's limit."""
+
+    def __init__(self, line: Line, signals: list[float]) -> None:
+        self.limits = [(0.0, line.speed_limits[0][1] * KMH)]
+        for start, limit in line.speed_limits[1:]:
+            if limit * KMH != self.limits[-1][1]:
+                self.limits.append((max(acts_at(start, signals), self.limits[-1][0]), limit * KMH))
+        self.gradients: list[tuple[float, float]] = []
+        within = [(start, rise) for start, rise in line.gradients if start < line.length_m]
+        for start, per_mille in (*within, (line.length_m, 0.0)):
+            if per_mille / 1000 != (self.gradients[-1][1] if self.gradients else 0.0):
+                self.gradients.append((start, per_mille / 1000))
+        self._limit_starts = [start for start, _ in self.limits]
+        self._gradient_starts = [start for start, _ in self.gradients]
+
+    def limit_at(self, position: float, length: float = 0.0) -> float:
+        """The lowest limit under a train of this length with its head at `position`."""
+        tail = max(bisect_right(self._limit_starts, position - length) - 1, 0)
+        head = max(bisect_right(self._limit_starts, position), 1)
+        return min(limit for _, limit in self.limits[tail:head])
+
+    def gradient_at(self, position: float) -> float:
+        index = bisect_right(self._gradient_starts, position)
+        return self.gradients[index - 1][1] if index else 0.0
+
+    def minimum_running_time(self, vehicle: Vehicle, start: float, end: float, key: str) -> float:
+        """From rest to rest. Refuses, under `key`, a gradient that the train cannot manage."""
+        points = self._points(vehicle, start, end)
+        stretches = [(b - a, (a + b) / 2) for a, b in pairwise(points)]
+        pulls = [vehicle.pull(self.gradient_at(middle)) for _, middle in stretches]
+        ceilings = [0.0]
+        for (length, middle), pull in zip(reversed(stretches), reversed(pulls), strict=True):
+            braking = vehicle.service_deceleration - pull
+            if braking < _LEAST_BRAKING:
+                self._refuse(vehicle, middle, key, "hold the descent")
+            limit = min(self.limit_at(middle, vehicle.length), vehicle.top_speed)
+            ceilings[-1] = min(ceilings[-1], limit)
+            ceilings.append(min(speed_after(length, ceilings[-1], braking), limit))
+        ceilings.reverse()
+        time = speed = 0.0
+        for (length, middle), pull, ceiling in zip(stretches, pulls, ceilings[1:], strict=True):
+            halfway = speed_after(length / 2, speed, _full_power(vehicle, speed) + pull)
+            after = speed_after(length, speed, _full_power(vehicle, halfway) + pull)
+            if after == 0.0 or halfway == 0.0:
+                self._refuse(vehicle, middle, key, "climb the gradient")
+            after = min(after, ceiling)
+            time += 2 * length / (speed + after)
+            speed = after
+        return time
+
+    def _points(self, vehicle: Vehicle, start: float, end: float) -> list[float]:
+        count = min(max(math.ceil((end - start) / _STEP), 2), 100_000)
+        points = {start + (end - start) * index / count for index in range(count)} | {end}
+        for starts in (self._gradient_starts, self._limit_starts):
+            points.update(starts[bisect_right(starts, start) : bisect_left(starts, end)])
+        return sorted(points)
+
+    def _refuse(self, vehicle: Vehicle, position: float, key: str, task: str) -> None:
+        per_mille = 1000 * self.gradient_at(position)
+        reason = (
+            f"stock {vehicle.name!r} cannot {task} of {per_mille:g} per mille at {position:.0f} m"
+        )
+        require(False, key, reason)
+
+
+def _full_power(vehicle: Vehicle, speed: float) -> float:
+    return vehicle.traction(speed) - vehicle.resistance(speed)
+
+
+class WeakestBraking:
+    """The braking curves that signs and signals are placed by."""
+
+    def __init__(self, profile: Profile, vehicles: list[Vehicle]) -> None:
+        service = min(vehicle.service_deceleration for vehicle in vehicles)
+        self.top_speed = max(vehicle.top_speed for vehicle in vehicles)
+        self._starts, self._rates, self._lost = [-1e9], [service], [0.0]
+        for start, gradient in profile.gradients:
+            self._lost.append(self._lost[-1] + self._rates[-1] * (start - self._starts[-1]))
+            self._starts.append(start)
+            pull = max(vehicle.pull(gradient) for vehicle in vehicles)
+            self._rates.append(max(service - pull, _LEAST_BRAKING))
+
+    def _energy_lost_by(self, position: float) -> float:
+        index = bisect_right(self._starts, position) - 1
+        return self._lost[index] + self._rates[index] * (position - self._starts[index])
+
+    def speed_before(self, start: float, end: float, end_speed: float) -> float:
+        """The highest speed at `start` from which the train is down to `end_speed` at `end`."""
+        lost = max(self._energy_lost_by(end) - self._energy_lost_by(start), 0.0)
+        return math.sqrt(end_speed * end_speed + 2 * lost)
+
+    def onset(self, speed: float, end: float, end_speed: float) -> float:
+        """Where a braking from `speed` must begin."""
+        lost = self._energy_lost_by(end) - max(speed * speed - end_speed * end_speed, 0.0) / 2
+        index = bisect_right(self._lost, lost) - 1
+        return self._starts[index] + (lost - self._lost[index]) / self._rates[index]

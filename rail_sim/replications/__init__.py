@@ -1,0 +1,1 @@
+"""Runs a scenario many times, and gathers the rides."""

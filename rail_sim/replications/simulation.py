@@ -1,0 +1,180 @@
+"""Runs a scenario many times, on one process, several, or a cluster."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import joblib
+import msgspec
+import pandas as pd
+
+from driver_agent import InputError, Model, Settings, load_model
+from driver_agent.styles import Style
+from rail_kit.output import whole_file
+from rail_kit.parallel import Progress, each
+from rail_sim.hosts.outcome import Outcome, Trajectory
+from rail_sim.replications.batches import HostName, Order, Shelf, layout_of
+from rail_sim.replications.ride_table import RideTable
+from rail_sim.scenario.format import Scenario, load_scenario
+
+_FAULTS_LISTED = 100
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """`driving_times` has a row per train, section and replication. `summary` is summary.json."""
+
+    scenario: Scenario
+    driver: str
+    model_name: str
+    seed: int
+    driving_times: pd.DataFrame
+    summary: dict[str, Any]
+    trajectories: list[Trajectory]
+
+    @property
+    def cautions(self) -> list[str]:
+        """Sentences on what the scenario leaves out."""
+        return [f"{each.capitalize()}." for each in layout_of(self.scenario).cautions]
+
+    def summary_json(self) -> bytes:
+        return msgspec.json.format(msgspec.json.encode(self.summary), indent=2) + b"\n"
+
+
+def simulate(
+    scenario: Scenario | str | Path,
+    *,
+    model: Model | None = None,
+    driver: str = "agent",
+    settings: Settings | None = None,
+    styles: Mapping[str, Style] | None = None,
+    replications: int = 1,
+    seed: int = 0,
+    jobs: int = 1,
+    host: HostName = "builtin",
+    step: float | None = None,
+    trajectories: int = 0,
+    rest_speed: float = 0.0,
+    record: str | Path | None = None,
+    resume: str | Path | None = None,
+    progress: Progress | None = None,
+) -> Simulation:
+    """Drive every train of a scenario. The results depend on the seed and not on `jobs`.
+
+    The first `trajectories` replications keep theirs. With a `rest_speed` in m/s, rides are timed
+    as in a GPS log: while the train is faster. `record` is a file for every message and reply.
+    `resume` is a folder that keeps finished work, so that the same call need not do it again.
+    """
+    if replications < 1:
+        raise InputError("replications must be at least 1")
+    sound, model = open_sound(scenario), model or load_model()
+    order = Order(
+        sound,
+        model,
+        driver,
+        settings or Settings(),
+        styles or {},
+        seed,
+        host,
+        step,
+        rest_speed,
+        trajectories,
+    )
+    order.hub()  # refuses an unknown driver or style before any work is sent out
+    batches = order.batches(replications)
+    if record is not None:
+        return _gather(order, replications, _recorded(order, batches, Path(record), progress))
+    shelf = None if resume is None else Shelf(Path(resume), order)
+    return _gather(order, replications, _in_order(order, batches, shelf, jobs, progress))
+
+
+def open_sound(scenario: Scenario | str | Path) -> Scenario:
+    """The scenario, once it is known to be sound."""
+    if isinstance(scenario, Scenario):
+        layout_of(scenario)
+        return scenario
+    loaded = load_scenario(scenario)
+    try:
+        layout_of(loaded)
+    except InputError as error:
+        raise InputError(f"{scenario}: {error}") from error
+    return loaded
+
+
+def _recorded(
+    order: Order, batches: list[range], path: Path, progress: Progress | None
+) -> Iterator[list[Outcome]]:
+    with whole_file(path) as file:
+        for done, batch in enumerate(batches, 1):
+            yield order.run(batch, file)
+            if progress:
+                progress(f"Driving: {order.driver}", done, len(batches))
+
+
+def _in_order(
+    order: Order, batches: list[range], shelf: Shelf | None, jobs: int, progress: Progress | None
+) -> Iterator[list[Outcome]]:
+    kept = {batch for batch in batches if shelf and shelf.holds(batch)}
+    missing = [batch for batch in batches if batch not in kept]
+    fresh = each(order.run, missing, label=f"Driving: {order.driver}", jobs=jobs, progress=progress)
+    for batch in batches:
+        if shelf and batch in kept:
+            yield shelf.take(batch) or order.run(batch)
+            continue
+        outcomes = next(fresh)
+        if shelf:
+            shelf.put(batch, outcomes)
+        yield outcomes
+    next(fresh, None)  # lets joblib see that its work is done
+
+
+def _gather(order: Order, replications: int, batches: Iterator[list[Outcome]]) -> Simulation:
+    rides = RideTable()
+    totals: Counter[str] = Counter()
+    faults: list[str] = []
+    trajectories: list[Trajectory] = []
+    for outcomes in batches:
+        rides.add([ride for outcome in outcomes for ride in outcome.rides])
+        for outcome in outcomes:
+            totals.update(asdict(outcome.counters))
+            totals.update(actions=outcome.actions, safety_actions=outcome.safety_actions)
+            faults += outcome.faults[: _FAULTS_LISTED - len(faults)]
+            trajectories += outcome.trajectories
+    summary = {
+        "scenario": order.scenario.name,
+        "driver": order.driver,
+        "model": order.model.name,
+        "host": order.host,
+        "seed": order.seed,
+        "replications": replications,
+        "version": version("driver-agent"),
+        **totals,
+        "train_km": round(totals["train_km"], 3),
+        "faults": faults,
+    }
+    table = rides.close()
+    return Simulation(
+        order.scenario, order.driver, order.model.name, order.seed, table, summary, trajectories
+    )
+
+
+@contextmanager
+def cluster(address: str | None) -> Iterator[None]:
+    """Send the work inside this block to the Dask scheduler at `address`; with None, nowhere."""
+    if address is None:
+        yield
+        return
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError("a scheduler needs Dask: install driver-agent's extra `dask`") from error
+    try:
+        client = Client(address, timeout=10)  # type: ignore[no-untyped-call, unused-ignore]
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from error
+    with client, joblib.parallel_config(backend="dask"):
+        yield

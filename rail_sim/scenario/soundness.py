@@ -1,0 +1,105 @@
+"""Refuses a scenario that contradicts itself, by key and reason.
+
+Times are checked as the timetable is read, and gradients against each train's run.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from driver_agent.errors import InputError
+from rail_sim.scenario.format import Call, Line, Scenario, Service, Stock
+
+_MOST_SIGNALS = 100_000
+
+
+def require(holds: object, key: str, reason: str) -> None:
+    if not holds:
+        raise InputError(f"{key}: {reason}")
+
+
+def check_scenario(scenario: Scenario) -> None:
+    line = scenario.line
+    _check_line(line)
+    for name, stock in scenario.stock.items():
+        _check_stock(stock, f"stock.{name}")
+    require(scenario.trains, "trains", "there is no train")
+    for index, service in enumerate(scenario.trains):
+        _check_service(service, scenario, f"trains[{index}]")
+    for index, advice in enumerate(scenario.advice):
+        require(advice.from_m < advice.to_m, f"advice[{index}]", "to_m must lie beyond from_m")
+    stretches = [end for advice in scenario.advice for end in (advice.from_m, advice.to_m)]
+    require(stretches == sorted(stretches), "advice", "stretches must follow without overlap")
+
+
+def _check_positions(positions: Sequence[float], line: Line, key: str) -> None:
+    for index, (before, position) in enumerate(pairwise(positions), 1):
+        require(
+            before < position, f"{key}[{index}]", f"{position:g} m must lie beyond {before:g} m"
+        )
+    for index, position in enumerate(positions):
+        reason = f"{position:g} m is beyond the end of the line at {line.length_m:g} m"
+        require(position <= line.length_m or key == "line.signals_m", f"{key}[{index}]", reason)
+
+
+def _check_line(line: Line) -> None:
+    limits = [start for start, _ in line.speed_limits]
+    require(limits and limits[0] == 0, "line.speed_limits", "the first limit must start at 0 m")
+    _check_positions(limits, line, "line.speed_limits")
+    _check_positions([start for start, _ in line.gradients], line, "line.gradients")
+    for index, (_, gradient) in enumerate(line.gradients):
+        require(abs(gradient) <= 500, f"line.gradients[{index}]", "no railway is this steep")
+    _check_positions([station.position_m for station in line.stations], line, "line.stations")
+    _check_positions(line.signals_m, line, "line.signals_m")
+    _check_positions(sorted(set(line.switches_m)), line, "line.switches_m")
+    names: set[str] = set()
+    for index, station in enumerate(line.stations):
+        key = f"line.stations[{index}]"
+        require(station.name not in names, key, f"there are two stations {station.name!r}")
+        located = (station.latitude is None) == (station.longitude is None)
+        require(located, key, "give both latitude and longitude, or neither")
+        names.add(station.name)
+    if line.block_length_m:
+        require(not line.signals_m, "line.signals_m", "give either this or block_length_m")
+        few = line.length_m / line.block_length_m <= _MOST_SIGNALS
+        require(few, "line.block_length_m", f"it lays more than {_MOST_SIGNALS} signals")
+
+
+def _check_stock(stock: Stock, key: str) -> None:
+    require(stock.traction_kn or stock.max_traction_kn, key, "give max_traction_kn or traction_kn")
+    speeds = [speed for speed, _ in stock.traction_kn]
+    require(speeds == sorted(set(speeds)), f"{key}.traction_kn", "the speeds must rise")
+    require(
+        0.01 <= stock.service_deceleration <= stock.max_deceleration,
+        f"{key}.service_deceleration",
+        "it must lie between 0.01 m/s2 and max_deceleration",
+    )
+    require(stock.max_deceleration <= 10, f"{key}.max_deceleration", "no train brakes this hard")
+
+
+def _check_service(service: Service, scenario: Scenario, key: str) -> None:
+    require(service.count == 1 or service.every_s, f"{key}.count", "it needs every_s")
+    require(len(service.calls) >= 2, f"{key}.calls", "a train needs two calls or more")
+    require(service.calls[0].departure, f"{key}.calls[0]", "the first call needs a departure")
+    for name, time in (("entry_delay", service.entry_delay), ("extra_dwell", service.extra_dwell)):
+        if time is not None:
+            needs_sd = time.distribution != "exponential"
+            reason = "it needs sd_s" if needs_sd else "an exponential takes no sd_s"
+            require(needs_sd == (time.sd_s is not None), f"{key}.{name}", reason)
+    positions = {station.name: station.position_m for station in scenario.line.stations}
+    before = last_stop = -1e9
+    for index, call in enumerate(service.calls):
+        here = f"{key}.calls[{index}]"
+        _check_call(call, positions, here)
+        position = positions[call.station]
+        require(position > before, here, f"{call.station!r} does not lie beyond the call before")
+        if call.passing is None:
+            apart = position - last_stop > 2 * scenario.rules.stop_window_m
+            require(apart, here, "its stopping window overlaps that of the stop before")
+            last_stop = position
+        before = position
+
+
+def _check_call(call: Call, stations: dict[str, float], key: str) -> None:
+    require(call.station in stations, f"{key}.station", f"the line has no {call.station!r}")
+    stops = call.arrival or call.departure or call.min_dwell_s is not None
+    require(not (stops and call.passing), key, "a train cannot both stop and pass")
