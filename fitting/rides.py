@@ -24,7 +24,8 @@ class Ride:
     """One train moving in one direction.
 
     `fixes` has the columns `time_s` (rising), `distance_m` (along the track, never falling),
-    `speed_ms`, `acceleration_ms2`, `latitude`, `longitude` and `red_m` (NaN if not logged).
+    `speed_ms`, `acceleration_ms2`, `latitude`, `longitude`, and `red_m` and `height_m`, which are
+    as logged, or NaN.
     """
 
     name: str

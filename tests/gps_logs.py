@@ -138,7 +138,7 @@ def assert_sound(reading):
         assert log.fixes_kept + sum(log.dropped.values()) == log.fixes_read
         assert all(count > 0 for count in log.dropped.values())
     for ride in reading.rides:
-        assert np.isfinite(ride.fixes.drop(columns="red_m").to_numpy()).all()
+        assert np.isfinite(ride.fixes.drop(columns=["red_m", "height_m"]).to_numpy()).all()
         assert (np.diff(ride.fixes["time_s"]) > 0).all()
         assert (np.diff(ride.fixes["distance_m"]) >= 0).all()
         assert ride.fixes["speed_ms"].between(0, 150).all()

@@ -73,6 +73,7 @@ def _move(leg: Leg, start: Crossing, end: Crossing, neighbours: int) -> pd.DataF
         "speed_ms": speed,
         "acceleration_ms2": uniform_filter1d(np.gradient(speed, time), int(neighbours) + 1),
         "red_m": framed(leg.red_m, np.nan, np.nan),
+        "height_m": framed(leg.height_m, np.nan, np.nan),
     }
     return pd.DataFrame(columns, index=log_rows)
 
@@ -84,9 +85,8 @@ def _is_possible(move: pd.DataFrame) -> bool:
 def _standing(leg: Leg, since: float, until: float, distance: float) -> pd.DataFrame:
     rows = slice(np.searchsorted(leg.time, since, "right"), np.searchsorted(leg.time, until))
     columns = {"time_s": leg.time[rows], "distance_m": distance, "speed_ms": 0.0}
-    return pd.DataFrame(
-        {**columns, "acceleration_ms2": 0.0, "red_m": leg.red_m[rows]}, index=leg.rows[rows]
-    )
+    logged = {"red_m": leg.red_m[rows], "height_m": leg.height_m[rows]}
+    return pd.DataFrame({**columns, "acceleration_ms2": 0.0, **logged}, index=leg.rows[rows])
 
 
 def _join(

@@ -19,10 +19,12 @@ from rail_kit.tables.times import AmbiguousDateError, Times, across_midnight, pa
 _SPEEDS = dict.fromkeys(("m/s", "km/h", "km/u", "kmh", "kph", "mph", "kn", "kt"), 1.0)
 _WITHOUT_SATELLITES = {"0", "none", "nofix", "invalid", "propagated", "dr", "deadreckoning"}
 _METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
+_IN_FEET = re.compile(r"(?<![a-z])(ft|feet)\W*$", re.IGNORECASE)
 _FIGURES = {
     "speed": ("speed", _SPEEDS),
     "satellites": ("satellites", {}),
     "accuracy": ("error_m", _METRES),
+    "height": ("height_m", _METRES),
     "red": ("red_m", _METRES),
 }
 _FIGURE = r"(\d+(?:[.,]\d+)?)"
@@ -45,6 +47,9 @@ def read_delimited(path: Path, options: GpsOptions, tally: Tally) -> RawLog:
     for role, (name, units) in _FIGURES.items():
         if role in found:
             columns[name] = table.numbers(found[role], units=units, lenient=True)
+    if "height" in found and _IN_FEET.search(found["height"]):
+        feet = table.numbers(found["height"], units={"ft": 1.0}, lenient=True)
+        columns["height_m"] = feet * _METRES["ft"]
     if "driver" in found:
         columns["driver"] = _labels(table, found["driver"])
     if names := [_labels(table, found[role]) for role in ("train", "ride") if role in found]:

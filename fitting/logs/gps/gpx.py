@@ -17,6 +17,7 @@ _ELEMENTS = {
     **dict.fromkeys(("speed", "velocity"), "speed"),
     **dict.fromkeys(("sat", "sats", "satellites"), "satellites"),
     **dict.fromkeys(("accuracy", "hacc"), "error_m"),
+    "ele": "height_m",
     "time": "time",
     "fix": "fix",
 }
@@ -42,7 +43,7 @@ def read_gpx(path: Path, options: GpsOptions, tally: Tally) -> RawLog:
     times = parse_times(texts, day_first=True, zone=options.time_zone)
     columns = {
         name: np.array([_number(point.get(name, "")) for point in track])
-        for name in ("latitude", "longitude", "speed", "satellites", "error_m")
+        for name in ("latitude", "longitude", "speed", "satellites", "error_m", "height_m")
     }
     columns["latitude"][[point.get("fix") == "none" for point in track]] = np.nan
     return RawLog("GPX", raw_fixes({"time_s": times.seconds, **columns}), times.zoned)

@@ -30,6 +30,7 @@ class Leg:
     speed: Measured
     points: Floats
     red_m: Floats
+    height_m: Floats
     rows: np.ndarray  # of the log
     under_way: tuple[float, float]  # the first and last time at which this is surely a train
 
@@ -127,6 +128,7 @@ def _leg(
         Measured(speed, np.hypot(1.5 * speed_error, fixes["doubt_m"].to_numpy()[rows] / 10)),
         points,
         fixes["red_m"].to_numpy()[rows],
+        fixes["height_m"].to_numpy()[rows],
         fixes.index.to_numpy()[rows],
         (motion.time[moving[0]], motion.time[moving[-1]]),
     )

@@ -17,6 +17,8 @@ _NAMES = {
     "satellites": """satellites sats sat num_sats num_satellites nsat satellites_used satellieten
         aantal_satellieten satelliten anzahl_satelliten""",
     "accuracy": """accuracy accuracy_m horizontal_accuracy hacc nauwkeurigheid genauigkeit""",
+    "height": """height height_m altitude altitude_m altitude_ft alt alt_m elevation elevation_m
+        elevation_ft ele gps_altitude location_altitude hoogte höhe hoehe""",
     "quality": "fix fix_type fix_quality fix_status position_type gps_quality quality",
     "ride": """ride ride_id trip trip_id rit ritnummer rit_id fahrt fahrtnummer fahrt_id""",
     "train": """train train_number train_id train_no trein treinnummer treinnr

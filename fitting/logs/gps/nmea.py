@@ -41,7 +41,7 @@ def read_nmea(path: Path, tally: Tally) -> RawLog:
             instants.append(fields)
     if not instants:
         raise InputError(f"{path}: none of its {len(found)} NMEA sentences is whole and has a time")
-    columns = ["clock", "day", "latitude", "longitude", "speed", "satellites", "void"]
+    columns = ["clock", "day", "latitude", "longitude", "speed", "satellites", "height_m", "void"]
     frame = pd.DataFrame(instants, columns=columns, dtype=float)
     frame.loc[frame["void"] == 1, "latitude"] = np.nan
     fixes = raw_fixes({"time_s": _times(frame, tally), **frame[columns[2:-1]]})
@@ -72,6 +72,8 @@ def _position(sentence: Any) -> dict[str, float]:
     fields = {"latitude": sentence.latitude, "longitude": sentence.longitude}
     if kind != "GLL" and data[6]:
         fields["speed" if kind == "RMC" else "satellites"] = float(data[6])
+    if kind == "GGA" and isinstance(sentence.altitude, float):
+        fields["height_m"] = sentence.altitude
     return fields
 
 

@@ -11,7 +11,16 @@ import pandas as pd
 
 from rail_kit.arrays import Mask
 
-_FIGURES = ("time_s", "latitude", "longitude", "speed", "satellites", "error_m", "red_m")
+_FIGURES = (
+    "time_s",
+    "latitude",
+    "longitude",
+    "speed",
+    "satellites",
+    "error_m",
+    "red_m",
+    "height_m",
+)
 
 
 class Cause(StrEnum):

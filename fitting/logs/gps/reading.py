@@ -31,6 +31,7 @@ _COLUMNS = [
     "latitude",
     "longitude",
     "red_m",
+    "height_m",
 ]
 _ADVICE: dict[str, str] = {
     Cause.INACCURATE: "; the logger itself puts their error above max_error_m",

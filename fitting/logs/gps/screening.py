@@ -17,6 +17,7 @@ LEAST_FIXES = 8
 TOP_SPEED = 125.0  # m/s
 
 _LEAP = 700.0  # m; smaller ones are left to the smoothing
+_HEIGHTS = (-450.0, 5500.0)  # m, between which all railways lie
 _LONGEST_GAP = 3 * 3600.0
 _SPEED_UNITS = {"m/s": 1.0, "km/h": 3.6, "mph": 2.23694, "knots": 1.94384, "cm/s": 100, "mm/s": 1e3}
 
@@ -55,6 +56,7 @@ def _measured_well(fixes: pd.DataFrame, options: GpsOptions, tally: Tally) -> pd
     return fixes.assign(
         speed=fixes["speed"].where(fixes["speed"].between(0, 1e6)),
         red_m=fixes["red_m"].where(fixes["red_m"].between(0, 1e7)),
+        height_m=fixes["height_m"].where(fixes["height_m"].between(*_HEIGHTS)),
     )
 
 

@@ -237,7 +237,7 @@ def test_a_copy_is_skipped_and_namesakes_are_told_apart(tmp_path):
 @pytest.mark.parametrize(
     "options",
     [
-        {"columns": {"height": "z"}},
+        {"columns": {"colour": "z"}},
         {"neighbours": 3},
         {"max_error_m": np.nan},
         {"time_zone": "Mars"},
