@@ -8,7 +8,9 @@ from typing import Annotated, Literal, TypeVar
 import msgspec
 from msgspec import Meta, Struct
 
+from driver_agent.documents import json_fault, plain_words, read_document
 from driver_agent.errors import InputError
+from driver_agent.ranges import out_of_range
 from driver_agent.situations import ATTRIBUTES, Choice, Situation
 
 FORMAT = 1
@@ -115,6 +117,12 @@ class Model(_Part, frozen=True, kw_only=True):
     constants: dict[str, Constant] = {}
     trees: dict[Situation, Tree] = {}
 
+    @property
+    def is_fitted(self) -> bool:
+        """Whether any parameter came from logs or times, and not all from someone's hand."""
+        groups = (self.distributions, self.regressions, self.constants, self.trees)
+        return any(each.origin == "fitted" for group in groups for each in group.values())
+
     def to_json(self) -> bytes:
         return msgspec.json.format(msgspec.json.encode(self), indent=2) + b"\n"
 
@@ -123,7 +131,20 @@ def load_model(source: str | Path = "published") -> Model:
     """Open a model file, or a model that ships by its name.
 
     A parameter that the file lacks takes its published value, so old files outlive new parameters.
+    One out of range is refused, but only logged in a fitted model: what was stored stays usable.
     """
+    model = read_model(source)
+    for fault in out_of_range(model):
+        if not model.is_fitted:
+            raise InputError(f"{source}: {fault}")
+        import logging
+
+        logging.getLogger("driver_agent").warning("%s: %s", source, fault)
+    return model
+
+
+def read_model(source: str | Path) -> Model:
+    """As `load_model`, whatever the ranges."""
     published = _read(_shipped() / "published.json")
     if source == "published":
         return published
@@ -145,7 +166,7 @@ def _shipped() -> Path:
     return package / "models" if (package / "models").is_dir() else package.parent / "models"
 
 
-_KINDS = {
+_KINDS: dict[str, type[_Parameter]] = {
     "distributions": Distribution,
     "regressions": Regression,
     "constants": Constant,
@@ -158,38 +179,33 @@ class _Header(Struct):
 
 
 def _read(path: Path) -> Model:
+    text = read_document(path)
     try:
-        text = path.read_bytes()
-        text = text.decode(
-            "utf-16" if text[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        ).encode()
-        found = msgspec.json.decode(text, type=_Header).format
-        if found != FORMAT:
-            raise InputError(
-                f"{path}: the model has format {found}, and this version reads format {FORMAT}; "
-                "upgrade driver-agent"
-            )
-        _check_each_parameter(text)
-        return msgspec.json.decode(text, type=Model)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from error
-    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
-        raise InputError(f"{path}: not a driver model: {error}") from error
-
-
-def _check_each_parameter(text: bytes) -> None:
-    """Of a whole model, msgspec would not say which parameter is wrong."""
-    parts = msgspec.json.decode(text)
+        parts = msgspec.json.decode(text)
+    except (msgspec.DecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not a driver model: {json_fault(text)}") from error
+    found = _convert(parts, _Header, path).format
+    if found != FORMAT:
+        raise InputError(
+            f"{path}: the model has format {found}, and this version reads format {FORMAT}; "
+            "upgrade driver-agent"
+        )
+    # Of a whole model, msgspec would not say which parameter is wrong.
     for part, kind in _KINDS.items():
         parameters = parts.get(part)
         for name, parameter in parameters.items() if isinstance(parameters, dict) else ():
-            try:
-                msgspec.convert(parameter, kind)
-            except msgspec.ValidationError as error:
-                raise msgspec.ValidationError(f"{part}.{name}: {error}") from error
+            _convert(parameter, kind, path, f"{part}.{name}")
+    return _convert(parts, Model, path)
 
 
 _P = TypeVar("_P")
+
+
+def _convert(part: object, kind: type[_P], path: Path, key: str = "") -> _P:
+    try:
+        return msgspec.convert(part, kind)
+    except (msgspec.ValidationError, RecursionError) as error:
+        raise InputError(f"{path}: not a driver model: {plain_words(error, key)}") from error
 
 
 def _overlay(published: Mapping[str, _P], own: Mapping[str, _P], path: Path) -> dict[str, _P]:

@@ -10,9 +10,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from driver_agent.errors import InputError
-
-MIB = 1 << 20
-MOST_BYTES = 256 * MIB  # after unpacking
+from rail_kit.limits import FILE_BYTES, MIB
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
@@ -44,7 +42,7 @@ def _too_large(path: Path, most: int) -> InputError:
 
 
 @contextmanager
-def open_input(path: Path, *, most_bytes: int = MOST_BYTES) -> Iterator[BinaryIO]:
+def open_input(path: Path, *, most_bytes: int = FILE_BYTES) -> Iterator[BinaryIO]:
     """The file's bytes as a stream that cannot seek. Every failure to read is an InputError."""
     try:
         if path.exists() and not path.is_file():

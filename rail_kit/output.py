@@ -1,5 +1,7 @@
-"""Writes results whole or not at all."""
+"""Writes results whole or not at all, and never over someone's changes."""
 
+import filecmp
+import itertools
 import os
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
@@ -8,6 +10,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from driver_agent.errors import InputError
+from rail_kit.notices import NOTICES
+from rail_kit.seals import is_sealed, seal
 
 
 def write_files(files: Mapping[Path, str | bytes]) -> None:
@@ -21,7 +25,7 @@ def write_files(files: Mapping[Path, str | bytes]) -> None:
             drafts[path] = _draft_of(path)
             drafts[path].write_bytes(content.encode() if isinstance(content, str) else content)
         for path, draft in drafts.items():
-            draft.replace(path)
+            _put_in_place(draft, path)
     except OSError as error:
         raise InputError(f"{path}: cannot write it: {error.strerror}") from error
     finally:
@@ -38,11 +42,24 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
         path.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("wb") as file:
             yield file
-        draft.replace(path)
+        _put_in_place(draft, path)
     except OSError as error:
         raise InputError(f"{path}: cannot write it: {error.strerror}") from error
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _put_in_place(draft: Path, path: Path) -> None:
+    seal(draft)
+    if path.exists() and not is_sealed(path) and not _holds_nothing_else(path, draft):
+        names = (path.with_name(f"{path.name}.kept-{number}") for number in itertools.count(1))
+        kept = path.rename(next(name for name in names if not os.path.lexists(name)))
+        NOTICES.warning("%s was not as driver-agent left it, so it is kept as %s", path, kept.name)
+    draft.replace(path)
+
+
+def _holds_nothing_else(path: Path, draft: Path) -> bool:
+    return path.stat().st_size == 0 or filecmp.cmp(path, draft, shallow=False)
 
 
 def _draft_of(path: Path) -> Path:

@@ -6,6 +6,8 @@ from typing import TypeVar
 from joblib import Parallel, delayed
 from joblib.parallel import get_active_backend
 
+from rail_kit.limits import JOBS, at_most
+
 Progress = Callable[[str, int, int], None]
 """Is told the name of some work, how many of its parts are done, and how many there are."""
 
@@ -22,6 +24,7 @@ def each(
     progress: Progress | None = None,
 ) -> Iterator[_Result]:
     """Yield `work(item)` in order, on whichever joblib backend is in force."""
+    at_most(jobs, JOBS, "jobs")
     if progress:
         progress(label, 0, len(items))
     # A cluster has its own size; and with one job joblib would leave it idle.

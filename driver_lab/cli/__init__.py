@@ -1,76 +1,41 @@
-"""The `driver-agent` command.
+"""The `driver-agent` command. Nothing is loaded before `main` can answer Ctrl-C."""
 
-A command's module imports the scientific stack inside its function, so that `--help` is quick.
-"""
-
-import io
+import signal
 import sys
-from typing import Annotated
+from typing import TYPE_CHECKING
 
-import typer
+from rail_kit.lazy import on_first_use
 
-from driver_agent.errors import InputError
-from driver_lab.cli import (
-    build_library,
-    calibrate,
-    compare,
-    demo,
-    fit,
-    import_line,
-    inspect,
-    observe,
-    serve,
-    simulate,
-    study,
-    survey,
-    sweep,
-)
-from driver_lab.cli.terminal import printable_lines, say
+if TYPE_CHECKING:
+    from driver_lab.cli.commands import app as app
+else:
+    __getattr__ = on_first_use(__name__, {"app": "driver_lab.cli.commands"})
 
-_COMMANDS = {
-    "Start here": {"demo": demo, "study": study},
-    "Learn from logs": {"survey": survey, "fit": fit, "observe": observe, "calibrate": calibrate},
-    "Simulate and compare": {
-        "simulate": simulate,
-        "compare": compare,
-        "sweep": sweep,
-        "import": import_line,
-        "inspect": inspect,
-    },
-    "Embed in a simulator": {"serve": serve, "build-library": build_library},
-}
-
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for _panel, _modules in _COMMANDS.items():
-    for _name, _module in _modules.items():
-        app.command(_name, rich_help_panel=_panel)(_module.command)
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import version
-
-        from driver_agent import switchboard
-
-        build = "uncompiled" if switchboard.__file__.endswith(".py") else "compiled"
-        say(f"driver-agent {version('driver-agent')} ({build})")
-        raise typer.Exit
-
-
-@app.callback()
-def _group(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
-    ] = False,
-) -> None:
-    """Human train drivers for railway simulators."""
+_INTERRUPTED = 128 + signal.SIGINT
 
 
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe on Windows has no arrows, for one
-        sys.stdout.reconfigure(errors="backslashreplace")
+    interrupts: list[object] = []
+
+    def interrupt(*how: object) -> None:
+        interrupts.append(how)
+        raise KeyboardInterrupt
+
+    usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
     try:
-        app(prog_name="driver-agent")
-    except InputError as error:
-        print(printable_lines(f"driver-agent: {error}"), file=sys.stderr)
-        sys.exit(2)
+        if usual:
+            signal.signal(signal.SIGINT, interrupt)
+    except ValueError:  # not the main thread
+        usual = False
+    try:
+        from driver_lab.cli.commands import run
+
+        run()
+    except (KeyboardInterrupt, Exception):
+        # A library that is interrupted while it loads raises errors of its own.
+        if not interrupts:
+            raise
+        sys.exit(_INTERRUPTED)
+    finally:
+        if usual:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

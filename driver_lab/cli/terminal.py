@@ -1,5 +1,8 @@
 """What commands show: results on standard output, progress and warnings on standard error."""
 
+import logging
+import sys
+import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -11,6 +14,7 @@ from rich.table import Table
 from rich.text import Text
 
 from driver_agent.embed.wire import printable
+from rail_kit.notices import NOTICES
 from rail_kit.phrases import counted
 
 if TYPE_CHECKING:
@@ -19,6 +23,7 @@ if TYPE_CHECKING:
     from rail_kit.parallel import Progress
 
 _SECTIONS = 20
+_QUIET_S = 10.0  # between two lines of progress in a pipe
 
 
 def printable_lines(text: str) -> str:
@@ -34,6 +39,20 @@ def warn(text: str) -> None:
     Console(stderr=True).print(
         Text(f"warning: {printable_lines(text)}", style="yellow"), soft_wrap=True
     )
+
+
+class _Warner(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        warn(record.getMessage())
+
+
+@contextmanager
+def notices_shown() -> Iterator[None]:
+    NOTICES.addHandler(handler := _Warner())
+    try:
+        yield
+    finally:
+        NOTICES.removeHandler(handler)
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], *, names: int = 1) -> None:
@@ -62,8 +81,11 @@ def show_sections(rides: "pd.DataFrame", quantiles: Mapping[str, float]) -> None
 
 @contextmanager
 def progress_bars() -> Iterator["Progress"]:
-    """Draw a bar per piece of work while standard error is a terminal."""
+    """Draw a bar per piece of work on a terminal. A pipe gets a line now and then."""
     console = Console(stderr=True)
+    if not console.is_terminal:
+        yield _progress_lines()
+        return
     columns = (
         bars.TextColumn("{task.description}", markup=False),
         bars.BarColumn(),
@@ -78,8 +100,17 @@ def progress_bars() -> Iterator["Progress"]:
             tasks[label] = display.add_task(label)
         display.update(tasks[label], completed=done, total=total)
 
-    if not console.is_terminal:
-        yield report
-        return
     with display:
         yield report
+
+
+def _progress_lines() -> "Progress":
+    last = time.monotonic()
+
+    def report(label: str, done: int, total: int) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _QUIET_S:
+            last = time.monotonic()
+            print(f"{printable(label)}: {done:,} of {total:,}", file=sys.stderr, flush=True)
+
+    return report

@@ -53,6 +53,8 @@ class C45Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         self._check_parameters()
         categories = _categories(X)
         declared = y.dtype.categories if _is_categorical(y) else None
+        if declared is not None and declared.inferred_type == "boolean" and not pd.isna(y).any():
+            y = np.asarray(y, dtype=bool)  # scikit-learn would make numbers or objects of them
         X, y = validate_data(self, _coded(X, categories), y, **_NUMBERS)
         check_classification_targets(y)
         self.categories_ = categories or [None] * X.shape[1]

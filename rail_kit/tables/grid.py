@@ -10,8 +10,7 @@ from itertools import islice
 from statistics import median_high
 
 from driver_agent.errors import InputError
-
-MOST_COLUMNS = 1000
+from rail_kit.limits import COLUMNS
 
 Row = tuple[int, list[str]]  # the line on which it starts, and its cells
 
@@ -61,8 +60,8 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
             cells = [cell.strip() for cell in cells]
             while cells and not cells[-1]:
                 cells.pop()
-            if len(cells) > MOST_COLUMNS:
-                raise InputError(f"line {line}: more than the limit of {MOST_COLUMNS} columns")
+            if len(cells) > COLUMNS:
+                raise InputError(f"line {line}: more than the limit of {COLUMNS} columns")
             if cells:
                 yield line, _attach_units(cells) if separator == " " else cells
             line = reader.line_num + 1

@@ -1,7 +1,7 @@
 """Runs a scenario many times, on one process, several, or a cluster."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
@@ -14,8 +14,11 @@ import pandas as pd
 
 from driver_agent import InputError, Model, Settings, load_model
 from driver_agent.styles import Style
+from rail_kit.limits import REPLICATIONS, SIMULATED_RIDES, at_most
+from rail_kit.notices import NOTICES
 from rail_kit.output import whole_file
 from rail_kit.parallel import Progress, each
+from rail_kit.toml_files import faults_in
 from rail_sim.hosts.outcome import Outcome, Trajectory
 from rail_sim.replications.batches import HostName, Order, Shelf, layout_of
 from rail_sim.replications.ride_table import RideTable
@@ -69,9 +72,8 @@ def simulate(
     as in a GPS log: while the train is faster. `record` is a file for every message and reply.
     `resume` is a folder that keeps finished work, so that the same call need not do it again.
     """
-    if replications < 1:
-        raise InputError("replications must be at least 1")
     sound, model = open_sound(scenario), model or load_model()
+    check_size([sound], replications)
     order = Order(
         sound,
         model,
@@ -98,11 +100,19 @@ def open_sound(scenario: Scenario | str | Path) -> Scenario:
         layout_of(scenario)
         return scenario
     loaded = load_scenario(scenario)
-    try:
+    with faults_in(scenario):
         layout_of(loaded)
-    except InputError as error:
-        raise InputError(f"{scenario}: {error}") from error
     return loaded
+
+
+def check_size(scenarios: Iterable[Scenario], replications: int) -> None:
+    """Refuse, before the work, results that could not be held."""
+    if replications < 1:
+        raise InputError("replications must be at least 1")
+    at_most(replications, REPLICATIONS, "replications")
+    rides = sum(each.count * (len(each.calls) - 1) for one in scenarios for each in one.trains)
+    advice = "run fewer replications at a time, each time with another seed"
+    at_most(rides * replications, SIMULATED_RIDES, "rides", advice)
 
 
 def _recorded(
@@ -176,5 +186,16 @@ def cluster(address: str | None) -> Iterator[None]:
         client = Client(address, timeout=10)  # type: ignore[no-untyped-call, unused-ignore]
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from error
-    with client, joblib.parallel_config(backend="dask"):
-        yield
+    with client:
+        _await_a_worker(client, address)
+        with joblib.parallel_config(backend="dask"):
+            yield
+
+
+def _await_a_worker(client: Any, address: str) -> None:
+    try:
+        if not client.nthreads():
+            NOTICES.warning("the Dask scheduler at %s has no worker yet; waiting for one", address)
+            client.wait_for_workers(1)
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"the Dask scheduler at {address} is gone: {error}") from error

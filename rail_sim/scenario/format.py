@@ -9,10 +9,12 @@ import msgspec
 import tomli_w
 from msgspec import Meta, Struct
 
+from driver_agent.documents import plain_words
 from driver_agent.errors import InputError
 from driver_agent.messages import TrainKind
 from driver_agent.railway import BRAKING_CRITERION
-from rail_kit.toml_files import check_format, read_toml
+from rail_kit import limits
+from rail_kit.toml_files import check_finite, check_format, faults_in, read_toml
 
 FORMAT = 1
 DAY = 86_400.0
@@ -97,7 +99,7 @@ class Service(_Table, frozen=True, kw_only=True):
     calls: tuple[Call, ...]
     kind: TrainKind = "intercity"
     every_s: Positive | None = None
-    count: Annotated[int, Meta(ge=1, le=1_000_000)] = 1
+    count: Annotated[int, Meta(ge=1, le=limits.TRAINS)] = 1
     min_dwell_s: NotNegative | None = None
     entry_delay: RandomTime | None = None
     extra_dwell: RandomTime | None = None
@@ -150,10 +152,8 @@ class Scenario(_Table, frozen=True, kw_only=True):
 def load_scenario(path: str | Path) -> Scenario:
     """Open a scenario file."""
     tables = read_toml(path)
-    try:
+    with faults_in(path):
         return scenario_from(tables)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
 
 
 def scenario_from(tables: dict[str, Any]) -> Scenario:
@@ -172,11 +172,8 @@ def _convert(table: object, kind: type[_Kind], key: str) -> _Kind:
     try:
         return msgspec.convert(table, kind)
     except msgspec.ValidationError as error:
-        reason, _, within = str(error).partition(" - at `$")
-        reason = reason.replace("Object contains unknown field", "unknown key")
-        reason = reason.replace("Object missing required field", "missing key")
-        key = (key + within.rstrip("`")).lstrip(".")
-        raise InputError(f"{key}: {reason}" if key else reason) from error
+        check_finite(table, key)
+        raise InputError(plain_words(error, key)) from error
 
 
 def clock_seconds(text: str) -> float:

@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from driver_agent.errors import InputError
+from rail_kit.limits import CALLS, SIGNALS, TRAINS, at_most
 from rail_sim.scenario.format import Call, Line, Scenario, Service, Stock
-
-_MOST_SIGNALS = 100_000
 
 
 def require(holds: object, key: str, reason: str) -> None:
@@ -23,6 +22,8 @@ def check_scenario(scenario: Scenario) -> None:
     for name, stock in scenario.stock.items():
         _check_stock(stock, f"stock.{name}")
     require(scenario.trains, "trains", "there is no train")
+    at_most(sum(each.count for each in scenario.trains), TRAINS, "trains: trains")
+    at_most(sum(each.count * len(each.calls) for each in scenario.trains), CALLS, "trains: calls")
     for index, service in enumerate(scenario.trains):
         _check_service(service, scenario, f"trains[{index}]")
     for index, advice in enumerate(scenario.advice):
@@ -60,8 +61,8 @@ def _check_line(line: Line) -> None:
         names.add(station.name)
     if line.block_length_m:
         require(not line.signals_m, "line.signals_m", "give either this or block_length_m")
-        few = line.length_m / line.block_length_m <= _MOST_SIGNALS
-        require(few, "line.block_length_m", f"it lays more than {_MOST_SIGNALS} signals")
+        at_most(line.length_m / line.block_length_m, SIGNALS, "line.block_length_m: signals")
+    at_most(len(line.signals_m), SIGNALS, "line.signals_m: signals")
 
 
 def _check_stock(stock: Stock, key: str) -> None:

@@ -3,23 +3,27 @@
 from pathlib import Path
 
 from driver_agent.errors import InputError
-from driver_agent.model import load_model
+from driver_agent.model import Model, read_model
 from driver_lab.studies.inspection.findings import Inspection
 from driver_lab.studies.inspection.model import inspect_model
 from driver_lab.studies.inspection.scenario import inspect_scenario
 from driver_lab.studies.inspection.stock import inspect_library
-from rail_sim.scenario.format import load_scenario
+from rail_sim.scenario.format import Scenario, load_scenario
 
 __all__ = ["Inspection", "inspect"]
 
 
-def inspect(source: str | Path) -> Inspection:
-    """`source` is a model file, a scenario file, the name of a model that ships, or "stock"."""
+def inspect(source: Model | Scenario | str | Path) -> Inspection:
+    """`source` is a model, a scenario, a file of either, a model's name, or "stock"."""
+    if isinstance(source, Model):
+        return inspect_model(source)
+    if isinstance(source, Scenario):
+        return inspect_scenario(source)
     path = Path(source)
     if source == "stock" and not path.is_file():
         return inspect_library()
     if _is_model(path):
-        return inspect_model(load_model(source))
+        return inspect_model(read_model(source))
     return inspect_scenario(load_scenario(path))
 
 

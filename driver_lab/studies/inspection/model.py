@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from driver_agent import Hub, InputError
 from driver_agent.model import Distribution, Model, Node, Regression, Tree
+from driver_agent.ranges import out_of_range
 from driver_lab.studies.inspection.findings import Inspection, Table, figure
 
 # Rules of thumb for when a fit deserves a second look.
@@ -22,6 +23,10 @@ def inspect_model(model: Model) -> Inspection:
     summary = [f"Model {model.name}, format {model.format}. Parameters: {counts}.", model.credit]
     tables = [*_tables(model), *(_tree(name, tree) for name, tree in model.trees.items())]
     inspection = Inspection([line for line in summary if line], tables, list(_warnings(model)))
+    if model.is_fitted:
+        inspection.warnings += out_of_range(model)
+    else:
+        inspection.error = ". ".join(out_of_range(model)) or None
     try:
         Hub(model)
     except InputError as error:

@@ -1,5 +1,6 @@
 """The sweep file, and the variants that lists of values add to it."""
 
+import math
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,9 +10,11 @@ from typing import Annotated, Any
 
 import msgspec
 
+from driver_agent.documents import plain_words
 from driver_agent.errors import InputError
 from driver_lab.studies.sweep.variants import Changes
-from rail_kit.toml_files import check_format, read_toml
+from rail_kit.limits import VARIANTS, at_most
+from rail_kit.toml_files import check_format, faults_in, read_toml
 
 FORMAT = 1
 REPLICATIONS = 20
@@ -39,13 +42,12 @@ def read_plan(path: Path) -> Plan:
     tables = read_toml(path)
     if "variants" not in tables and "scenario" not in tables:
         return Plan(path)
-    try:
+    with faults_in(path):
         check_format(tables, "sweep file", FORMAT)
-        file = msgspec.convert(tables, _File)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
-    except msgspec.ValidationError as error:
-        raise InputError(f"{path}: not a sweep file: {str(error).replace('`$.', '`')}") from error
+        try:
+            file = msgspec.convert(tables, _File)
+        except msgspec.ValidationError as error:
+            raise InputError(plain_words(error)) from error
     variants: dict[str, Changes] = {}
     for index, table in enumerate(file.variants):
         name = table.pop("name", None)
@@ -71,6 +73,7 @@ def crossed(
     variants: Mapping[str, Changes], values: Mapping[str, Sequence[Any]]
 ) -> dict[str, Changes]:
     """Each variant with every combination of the values, named after what differs."""
+    at_most(max(len(variants), 1) * math.prod(map(len, values.values())), VARIANTS, "variants")
     short = {key: key.rpartition(".")[2] for key in values}
     if len(set(short.values())) < len(short):
         short = {key: key for key in values}

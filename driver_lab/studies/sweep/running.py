@@ -18,9 +18,10 @@ from driver_lab.studies.realised import Source, read_observed
 from driver_lab.studies.sweep.measures import headway_measures, measured, ride_measures
 from driver_lab.studies.sweep.plans import REPLICATIONS, read_plan
 from driver_lab.studies.sweep.variants import Changes, Variant, make_variant
+from rail_kit.limits import VARIANTS, at_most
 from rail_kit.parallel import Progress
 from rail_sim.blocking import blocking_times, has_blocks
-from rail_sim.replications.simulation import Simulation, open_sound, simulate
+from rail_sim.replications.simulation import Simulation, check_size, open_sound, simulate
 from rail_sim.scenario.format import Scenario
 
 _MOST_KEPT = 20  # replications whose trajectories are kept
@@ -64,9 +65,11 @@ def sweep(
     if not variants:
         raise InputError(f"{place}there are no variants to run")
     line = open_sound(scenario)
+    at_most(len(variants), VARIANTS, f"{place}variants")
     made = _made(variants, line, model or load_model(), place)
-    real = None if observed is None else read_observed(observed, scenario=line, progress=progress)
     count = usual if replications is None else replications
+    check_size((each.scenario for each in made.values()), count)
+    real = None if observed is None else read_observed(observed, scenario=line, progress=progress)
     kept = min(count, *map(_kept, made.values()))
     run = partial(
         simulate, replications=count, seed=seed, jobs=jobs, trajectories=kept, resume=resume

@@ -117,7 +117,7 @@ def test_keys_reach_settings_model_and_scenario():
         ({"settings.supplement": -1}, "supplement must not be negative"),
         ({"model.constants.typo.value": 1}, "there is no 'typo'; choose from"),
         ({"model.distributions.cruise_share.parameters": [1, -1]}, "not parameters of a normal"),
-        ({"scenario.line.block_length_m": "long"}, "line.block_length_m: Expected"),
+        ({"scenario.line.block_length_m": "long"}, "line.block_length_m: it must be a number"),
         ({"scenario.line.length_m.x": 1}, "is a single value"),
         ({"scenario.trains.7.count": 1}, "no item of the list is '7'"),
     ],
@@ -152,7 +152,7 @@ def test_each_example_asks_a_question_and_changes_something(name):
     [
         ("=", "not a TOML file"),
         ('format = 2\nscenario = "x"', "format 2.*upgrade"),
-        ('format = 1\nscenario = "x"\nvariants = []', "not a sweep file"),
+        ('format = 1\nscenario = "x"\nvariants = []', "variants: it must not be empty"),
         ('format = 1\nscenario = "x"\nvariants = [{name = "a"}, {name = "a"}]', "name of its own"),
     ],
 )

@@ -94,3 +94,12 @@ def test_the_order_of_the_rows_decides_nothing_and_no_weight_is_lost(seed, rows,
     assert one.predict_proba(X) == pytest.approx(other.predict_proba(X))
     assert one.predict_proba(X).sum(axis=1) == pytest.approx(1.0)
     assert one.tree_.weights[:, one.tree_.attribute < 0].sum() == pytest.approx(rows)
+
+
+@pytest.mark.parametrize("order", [[False, True], [True, False]])
+def test_a_categorical_boolean_class(order):
+    X = pd.DataFrame({"x": range(20)})
+    y = pd.Series(pd.Categorical(X["x"] > 9, categories=order))
+    predicted = C45Classifier().fit(X, y).predict(X)
+    assert predicted.dtype == bool
+    assert list(predicted) == list(y)
