@@ -22,7 +22,7 @@ HOT = [
     "driver_agent/drivers/*.py",
     "driver_agent/manoeuvres/*.py",
     *(f"driver_agent/{name}.py" for name in ("checks", "draws", "plan", "railway", "safety")),
-    *(f"driver_agent/{name}.py" for name in ("styles", "switchboard", "trees")),
+    *(f"driver_agent/{name}.py" for name in ("rules", "styles", "switchboard", "trees")),
     "rail_sim/hosts/builtin/*.py",
     *(f"rail_sim/hosts/{name}.py" for name in ("atp", "logbook", "marks")),
     *(f"rail_sim/hosts/sumo/{name}.py" for name in ("motion", "signals", "train")),

@@ -3,11 +3,16 @@
 import math
 from typing import Final
 
-from driver_agent.beliefs.base import BRAKE, COAST, HOLD, TRACTION, Beliefs
+from driver_agent.beliefs.base import Beliefs
+from driver_agent.beliefs.controls import BRAKE, COAST, HOLD, TRACTION, Mode
 from driver_agent.railway import braking_distance, speed_after
+from driver_agent.rules import Rule
 
 SAME_SPEED: Final = 0.1  # m/s; no action aims at less of a change, so none is met at once
 _ABOVE_CAP: Final = 0.3  # m/s
+_UNDECIDED: Final = Rule("", "")
+
+_EASE_OFF: Final = Rule("target_speed", "ease off")
 
 
 def is_due(gap: float, speed: float) -> bool:
@@ -16,13 +21,11 @@ def is_due(gap: float, speed: float) -> bool:
 
 
 class Plan:
-    """Rules are named "situation: rule", for the trace."""
-
     def __init__(self) -> None:
         self.cap = self.top = self.wake = self.through = math.inf
         self.floor = self.braking = self.brake_to = 0.0
-        self.cap_rule = self.coast_rule = self.brake_rule = self.rule = ""
-        self.mode = HOLD
+        self.cap_rule = self.coast_rule = self.brake_rule = self.rule = _UNDECIDED
+        self.mode: Mode = HOLD
         self.lever = self.target = 0.0
         self.acceleration = self.most_acceleration = 0.0  # as expected, and at most
         self.fastest = 0.0  # the speed that this action cannot take the train beyond
@@ -33,7 +36,7 @@ class Plan:
         self.cap = self.top = self.wake = self.through = self.onset = math.inf
         self.floor = self.braking = self.brake_to = 0.0
 
-    def drive_up_to(self, speed: float, rule: str) -> None:
+    def drive_up_to(self, speed: float, rule: Rule) -> None:
         """Traction below this speed and coasting above it."""
         if speed < self.cap:
             self.cap, self.cap_rule = speed, rule
@@ -42,12 +45,12 @@ class Plan:
         """Hold this speed where a descent would take a coasting train beyond it."""
         self.top = min(self.top, speed)
 
-    def coast_down_to(self, speed: float, rule: str) -> None:
+    def coast_down_to(self, speed: float, rule: Rule) -> None:
         """Every coast has a floor above zero, at which the host wakes the driver."""
         if speed > self.floor:
             self.floor, self.coast_rule = speed, rule
 
-    def brake(self, deceleration: float, speed: float, rule: str) -> None:
+    def brake(self, deceleration: float, speed: float, rule: Rule) -> None:
         """`deceleration` is the lever's. Of several brakings, the first to end sets the target."""
         self.brake_to = max(self.brake_to, speed) if self.braking > 0.0 else speed
         if deceleration > self.braking:
@@ -80,7 +83,7 @@ class Plan:
         else:
             self.hold(beliefs, self.cap_rule)
 
-    def _brake(self, beliefs: Beliefs, deceleration: float, speed: float, rule: str) -> None:
+    def _brake(self, beliefs: Beliefs, deceleration: float, speed: float, rule: Rule) -> None:
         self.mode, self.target, self.rule = BRAKE, speed, rule
         self.lever = min(deceleration / beliefs.stock.max_deceleration, 1.0)
         self.acceleration = beliefs.slopes.pull - self.lever * beliefs.stock.max_deceleration
@@ -96,17 +99,17 @@ class Plan:
         self.acceleration = beliefs.coasting_acceleration()
         self.most_acceleration, self.fastest = max(gain, 0.0), math.inf
         if gain > 0.0:
-            late = speed * beliefs.lateness
+            late = speed * beliefs.host.lag
             room = (self.top * self.top - speed * speed) / (2.0 * gain) - late
             if room > 0.0:
                 self.wake_at(beliefs.position + room)
             else:
                 self.hold(beliefs, self.coast_rule)
 
-    def hold(self, beliefs: Beliefs, rule: str) -> None:
+    def hold(self, beliefs: Beliefs, rule: Rule) -> None:
         speed = beliefs.speed
-        if beliefs.host_holds_speed:
-            held = beliefs.target if beliefs.mode == HOLD else speed
+        if beliefs.controls.host_holds_speed:
+            held = beliefs.controls.target if beliefs.controls.mode is HOLD else speed
             self.mode, self.rule = HOLD, rule
             # A climb may have dragged the train below what the host would take it back to.
             self.target = self.fastest = (
@@ -117,10 +120,10 @@ class Plan:
             return
         lower = max(speed - 0.4, 0.5 * speed)
         if beliefs.slopes.pull > beliefs.stock.least_resistance(speed):
-            self._brake(beliefs, beliefs.slopes.pull + 0.05, lower, "target_speed: ease off")
+            self._brake(beliefs, beliefs.slopes.pull + 0.05, lower, _EASE_OFF)
         else:
             self.mode, self.lever, self.target = COAST, 0.0, lower
-            self.rule = "target_speed: ease off"
+            self.rule = _EASE_OFF
             self.acceleration, self.most_acceleration = beliefs.coasting_acceleration(), 0.0
 
     def meets(self, beliefs: Beliefs, gap: float, lead: float, rate: float, sure: bool) -> float:

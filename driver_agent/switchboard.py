@@ -92,7 +92,7 @@ class Switchboard:
         action = reply.action
         if action is not None:
             self.actions += 1
-            if driver.plan.rule.startswith("safety"):
+            if driver.plan.rule.by_safety:
                 self.safety_actions += 1
             if self._trace is not None:
                 draws = self._draws[name]

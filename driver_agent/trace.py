@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from driver_agent.beliefs.base import Beliefs
 from driver_agent.messages import Action
+from driver_agent.rules import Rule
 
 
 class Decision(Struct, frozen=True):
@@ -21,9 +22,8 @@ class Decision(Struct, frozen=True):
 
 
 def describe(
-    train: str, beliefs: Beliefs, named_rule: str, action: Action, draws: dict[str, float]
+    train: str, beliefs: Beliefs, rule: Rule, action: Action, draws: dict[str, float]
 ) -> Decision:
-    situation, _, rule = named_rule.partition(": ")
     figures = {
         "position": beliefs.position,
         "speed": beliefs.speed,
@@ -37,4 +37,4 @@ def describe(
         name: value if math.isfinite(value) else None for name, value in figures.items()
     }
     held["next_aspect"] = beliefs.lookout.aspects(beliefs.position)[0]
-    return Decision(beliefs.time, train, situation, rule, action, held, draws)
+    return Decision(beliefs.time, train, rule.situation, rule.name, action, held, draws)

@@ -38,6 +38,11 @@ class Journey:
                 return self._plan[index].time
         return None
 
+    def set_off(self, time: float) -> None:
+        planned = self.planned_departure()
+        if planned is not None:
+            self.delay = time - planned
+
     def realise(self, message: RealisationTrainActivity) -> None:
         index = self._find(message)
         planned = self._plan[index]

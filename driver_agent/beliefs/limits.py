@@ -55,7 +55,7 @@ class Limits:
             self._speeds.append(sign.speed)
         for guess in self._unmatched:
             if sign.kind == "limit" and abs(guess.speed - sign.speed) < 0.01:
-                self._fall(index).announced = guess.announced
+                self._fall(index).announce_at(guess.announced)
                 self._unmatched.remove(guess)
                 return
 

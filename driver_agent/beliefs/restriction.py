@@ -13,3 +13,6 @@ class Restriction:
         self.speed = speed
         self.announced = announced
         self.by_signal = by_signal
+
+    def announce_at(self, position: float) -> None:
+        self.announced = position

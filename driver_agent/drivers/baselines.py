@@ -7,10 +7,15 @@ from driver_agent.beliefs.base import Beliefs
 from driver_agent.draws import Draws
 from driver_agent.drivers.pilot import Pilot
 from driver_agent.plan import Plan
+from driver_agent.rules import Rule
 from driver_agent.safety import Curves, atp_demand
 
 _PACED_LEVER: Final = 0.8
 _PACED_FLOOR: Final = 110 / 140  # of the highest limit on the run
+
+_CURVE: Final = Rule("baseline", "braking curve")
+_CRUISE: Final = Rule("baseline", "cruise")
+_ATP: Final = Rule("baseline", "ATP")
 
 
 class FlatOut(Pilot):
@@ -18,7 +23,7 @@ class FlatOut(Pilot):
 
     def __init__(self, beliefs: Beliefs) -> None:
         super().__init__()
-        self._curves = Curves(beliefs.stock.service_deceleration, 0.0, "baseline: braking curve")
+        self._curves = Curves(beliefs.stock.service_deceleration, 0.0, _CURVE)
         self._cruise = math.inf
 
     def begin_run(self, beliefs: Beliefs) -> None:
@@ -26,7 +31,7 @@ class FlatOut(Pilot):
 
     def advise(self, beliefs: Beliefs, plan: Plan) -> None:
         speed = min(beliefs.ceiling, self._cruise)
-        plan.drive_up_to(speed, "baseline: cruise")
+        plan.drive_up_to(speed, _CRUISE)
         plan.stay_below(speed)
         self._curves.brake_where_due(beliefs, plan)
         if atp_demand(beliefs) > 0.0:
@@ -34,7 +39,7 @@ class FlatOut(Pilot):
             plan.brake(
                 min(least, max(self._curves.rate, beliefs.stock.criterion)),
                 beliefs.lookout.atp,
-                "baseline: ATP",
+                _ATP,
             )
 
     def watch(self, beliefs: Beliefs, plan: Plan) -> None:

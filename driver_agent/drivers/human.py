@@ -2,7 +2,8 @@
 
 import math
 
-from driver_agent.beliefs.base import BRAKE, Beliefs
+from driver_agent.beliefs.base import Beliefs
+from driver_agent.beliefs.controls import BRAKE
 from driver_agent.beliefs.restriction import Restriction
 from driver_agent.drivers.pilot import Pilot
 from driver_agent.manoeuvres.free_track import FreeTrack
@@ -28,7 +29,7 @@ class Human(Pilot):
         self._slowings: list[Slowing] = []
         self._release: Release | None = None
         self._outlook = -1
-        self._improved_at = -math.inf
+        self._improved_at: float | None = None
         self._platform_at = math.inf
         self._stepping = False
 
@@ -99,7 +100,7 @@ class Human(Pilot):
             self._red = None
         elif self._red is None or self._red.signal != lookout.red:
             self._red = RedStop(self._mind, lookout.red)
-        if beliefs.improved_at > self._improved_at:
+        if beliefs.improved_at != self._improved_at:
             self._improved_at = beliefs.improved_at
             self._react_to_improvement(beliefs)
 
@@ -112,7 +113,7 @@ class Human(Pilot):
     def _react_to_improvement(self, beliefs: Beliefs) -> None:
         # The exception: a braking that is already for this stop is finished.
         for_platform = self._platform is not None and self._platform.begun
-        if beliefs.mode == BRAKE and not for_platform:
+        if beliefs.controls.mode is BRAKE and not for_platform:
             if self._release is None:
                 self._release = Release(beliefs, self._mind.anticipated("brake_release_s"))
         elif self._free_track is not None:

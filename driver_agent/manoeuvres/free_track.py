@@ -3,17 +3,22 @@
 import math
 from typing import Final
 
-from driver_agent.beliefs.base import TRACTION, Beliefs
+from driver_agent.beliefs.base import Beliefs
+from driver_agent.beliefs.controls import TRACTION
 from driver_agent.manoeuvres.mind import Deliberation, Glide, Mind
 from driver_agent.manoeuvres.punctuality import Punctuality
 from driver_agent.plan import SAME_SPEED, Plan
 from driver_agent.railway import ATP_TOLERANCE, KMH
+from driver_agent.rules import Rule
 from driver_agent.safety import OVERSPEED
 from driver_agent.styles import COAST_FLOOR, Pace, Run, Style
 
 _HELD_BACK: Final = 0.75  # of the new top speed; a slower train accelerates even if it was coasting
 _PATIENCE: Final = 20.0  # seconds for which a tree can put off the traction that a style wants
 _SLOWEST: Final = 1.0  # m/s; no style can bring a train to a stand
+
+_ACCELERATE: Final = Rule("departure", "accelerate")
+_PUT_OFF: Final = Rule("higher_speed", "coast")
 
 
 class FreeTrack:
@@ -22,11 +27,10 @@ class FreeTrack:
     def __init__(self, beliefs: Beliefs, mind: Mind, name: str, style: Style) -> None:
         self._mind = mind
         self._style = style
-        self._rule = f"target_speed: {name}"
+        self._rule = Rule("target_speed", name)
         self._run = Run(beliefs, mind.draws)
-        self._ceiling = math.nan
-        self._glide = Glide()
-        self._glide.regaining = True
+        self._ceiling: float | None = None
+        self._glide = Glide(regaining=True)
         self._rise: Deliberation | None = None
         self._risen_at = 0.0
         self._punctuality = Punctuality(beliefs, mind) if mind.foresight else None
@@ -40,7 +44,7 @@ class FreeTrack:
             run.up_to_speed = True
         pace = self._pace(beliefs)
         wanted = max(min(pace.speed, run.top), _SLOWEST)
-        rule = "departure: accelerate" if beliefs.starting and speed < wanted else self._rule
+        rule = _ACCELERATE if beliefs.controls.starting and speed < wanted else self._rule
         if pace.resume is None:
             plan.drive_up_to(wanted, rule)
         else:
@@ -66,7 +70,8 @@ class FreeTrack:
 
     def _meet_new_limit(self, beliefs: Beliefs) -> None:
         ceiling, speed = beliefs.ceiling, beliefs.speed
-        fell, rose = ceiling < self._ceiling, ceiling > self._ceiling
+        before = ceiling if self._ceiling is None else self._ceiling
+        fell, rose = ceiling < before, ceiling > before
         self._ceiling = ceiling
         if fell and speed >= ceiling - ATP_TOLERANCE:
             self._run.top = min(speed, ceiling + OVERSPEED)  # the end speed of the braking
@@ -87,10 +92,11 @@ class FreeTrack:
     def released(self, beliefs: Beliefs) -> None:
         """A limit rose or a signal cleared."""
         if beliefs.speed < _HELD_BACK * self._run.top or not self._run.up_to_speed:
-            self._run.up_to_speed, self._glide.regaining = False, True
+            self._run.up_to_speed = False
+            self._glide.regain()
         if self._punctuality is not None:
             self._punctuality.reconsider()
-        if beliefs.mode != TRACTION:
+        if beliefs.controls.mode is not TRACTION:
             self._rise, self._risen_at = (
                 Deliberation(self._mind.trees, "higher_speed"),
                 beliefs.time,
@@ -105,4 +111,4 @@ class FreeTrack:
         if not acts or rise.chooses("traction", beliefs, plan, beliefs.stop - beliefs.position):
             self._rise = None
         else:
-            plan.coast_down_to(floor, "higher_speed: coast")
+            plan.coast_down_to(floor, _PUT_OFF)

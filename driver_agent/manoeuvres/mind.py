@@ -3,11 +3,13 @@
 import math
 from typing import Final
 
-from driver_agent.beliefs.base import BRAKE, Beliefs
+from driver_agent.beliefs.base import Beliefs
+from driver_agent.beliefs.controls import BRAKE
 from driver_agent.draws import Draws
 from driver_agent.messages import TrainKind
 from driver_agent.model import Model
 from driver_agent.plan import SAME_SPEED, Plan, is_due
+from driver_agent.rules import Rule
 from driver_agent.settings import Settings
 from driver_agent.situations import Lever, Situation
 from driver_agent.trees import Trees
@@ -51,10 +53,13 @@ class Mind:
 class Glide:
     """Coasts down to a floor, then regains a higher speed, so the levers never flap."""
 
-    def __init__(self) -> None:
-        self.regaining = False
+    def __init__(self, regaining: bool = False) -> None:
+        self.regaining = regaining
 
-    def advise(self, beliefs: Beliefs, plan: Plan, floor: float, regain: float, rule: str) -> None:
+    def regain(self) -> None:
+        self.regaining = True
+
+    def advise(self, beliefs: Beliefs, plan: Plan, floor: float, regain: float, rule: Rule) -> None:
         speed = beliefs.speed
         if speed <= floor + SAME_SPEED:
             self.regaining = True
@@ -77,12 +82,17 @@ class Deliberation:
 
     def notice(self, beliefs: Beliefs, distance: float) -> None:
         choice = self._ask(beliefs, distance)
-        self.coasting = choice == "coast" or (choice == "brake" and beliefs.action == "coast")
+        self.coasting = choice == "coast" or (
+            choice == "brake" and beliefs.controls.action == "coast"
+        )
         if choice == "coast":
             self.again = beliefs.position + CHANGEOVER * beliefs.speed
 
+    def coast(self) -> None:
+        self.coasting = True
+
     def chooses(self, wanted: Lever, beliefs: Beliefs, plan: Plan, distance: float) -> bool:
-        if wanted == "brake" and beliefs.mode == BRAKE:
+        if wanted == "brake" and beliefs.controls.mode is BRAKE:
             return True  # the exception: brake harder when new information calls for it
         if is_due(self.again - beliefs.position, beliefs.speed):
             choice = self._ask(beliefs, distance)
@@ -95,12 +105,12 @@ class Deliberation:
 
     def _ask(self, beliefs: Beliefs, distance: float) -> Lever:
         # On a descent the train may be held by its brake although the driver chose to coast.
-        action: Lever = "coast" if self.coasting else beliefs.action
+        action: Lever = "coast" if self.coasting else beliefs.controls.action
         return self._trees.choose(self._situation, beliefs, distance, action)
 
 
 def brake_at(
-    beliefs: Beliefs, plan: Plan, rate: float, least: float, speed: float, rule: str
+    beliefs: Beliefs, plan: Plan, rate: float, least: float, speed: float, rule: Rule
 ) -> None:
     """Lose speed at `rate`, whatever the gradient, with a lever of at least `least`."""
     lever = max(rate + beliefs.slopes.pull, least)

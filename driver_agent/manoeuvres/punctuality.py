@@ -18,16 +18,18 @@ class Punctuality:
 
     def __init__(self, beliefs: Beliefs, mind: Mind) -> None:
         planned = beliefs.planned_arrival()
-        self._aim = math.nan if planned is None else planned + mind.draws.draw("arrival_aim_s")
-        self._enough = self._coast_from = math.nan
+        self._timed = planned is not None
+        self._aim = 0.0 if planned is None else planned + mind.draws.draw("arrival_aim_s")
+        self._enough: float | None = None
+        self._coast_from: float | None = None
         self._floor = 0.0  # of a coast, as the driver reckons it
 
     def reconsider(self) -> None:
-        self._enough = self._coast_from = math.nan
+        self._enough = self._coast_from = None
 
     def urge(self, beliefs: Beliefs, share: float) -> float:
         """The share of the limit to drive at: the driver's own, or more where that is too slow."""
-        if math.isnan(self._aim) or share >= 1.0 or beliefs.stop == math.inf:
+        if not self._timed or share >= 1.0 or beliefs.stop == math.inf:
             return share
         top = min(beliefs.limits.highest(beliefs.position, beliefs.stop), beliefs.stock.top_speed)
         late = self._arrival(beliefs, share * top, beliefs.stop) > self._aim
@@ -35,14 +37,14 @@ class Punctuality:
 
     def pace(self, beliefs: Beliefs, run: Run) -> Pace | None:
         """None where the timetable gives no arrival, which leaves the pace to the style."""
-        if math.isnan(self._aim) or beliefs.stop == math.inf:
+        if not self._timed or beliefs.stop == math.inf:
             return None
-        if math.isnan(self._enough):
+        if self._enough is None:
             ahead = _top_ahead(beliefs, run.top)
             self._floor = COAST_FLOOR * ahead
             self._enough = self._enough_speed(beliefs, ahead)
         top = min(run.top, self._enough)
-        if math.isnan(self._coast_from):
+        if self._coast_from is None:
             if not run.up_to_speed and beliefs.speed < top - SAME_SPEED:
                 return Pace(top)
             ahead = min(_top_ahead(beliefs, run.top), self._enough)

@@ -1,6 +1,7 @@
 """Braking for a lower limit or a restrictive aspect (section 3.4.3)."""
 
 import math
+from enum import Enum
 from typing import Final
 
 from driver_agent.beliefs.base import Beliefs
@@ -8,16 +9,30 @@ from driver_agent.beliefs.restriction import Restriction
 from driver_agent.manoeuvres.mind import CHANGEOVER, GENTLEST, Deliberation, Mind, brake_at
 from driver_agent.plan import SAME_SPEED, Plan, is_due
 from driver_agent.railway import KMH, atp_code, braking_distance, deceleration_over
+from driver_agent.rules import Rule
 from driver_agent.safety import OVERSPEED, atp_demand
 
-_FAR: Final = 0
-_NEAR: Final = 1
-_BRAKING: Final = 2
-_DONE: Final = 3
+
+class _Stage(Enum):
+    FAR = "not noticed yet"
+    NEAR = "awaiting the onset"
+    BRAKING = "braking"
+    DONE = "slow enough"
+
+
+_FAR: Final = _Stage.FAR
+_NEAR: Final = _Stage.NEAR
+_BRAKING: Final = _Stage.BRAKING
+_DONE: Final = _Stage.DONE
 
 _JUST_BEFORE: Final = 5.0  # metres before the sign or signal at which the braking ends
 _USEFUL_GAIN: Final = 10 / 3.6  # a rise is worth using if this much more can be kept
 _USEFUL_TIME: Final = 30.0  # for this long
+
+_SLOW_DOWN: Final = Rule("lower_speed", "braking")
+_KEEP_TO_IT: Final = Rule("lower_speed", "keep to the restriction")
+_TOO_SHORT: Final = Rule("higher_speed", "too short to use")
+_COAST_TO_ONSET: Final = Rule("lower_speed", "coast to the onset")
 
 
 class Slowing:
@@ -27,7 +42,7 @@ class Slowing:
         self.restriction = restriction
         self._mind = mind
         self._yellow = yellow
-        self._stage = _FAR
+        self._stage: _Stage = _FAR
         self._deliberation = Deliberation(mind.trees, "lower_speed")
         offset = mind.draws.draw("limit_end_kmh", OVERSPEED / KMH) * KMH
         self._end_speed = max(restriction.speed + offset, 0.7 * restriction.speed)
@@ -43,20 +58,20 @@ class Slowing:
 
     @property
     def pending(self) -> bool:
-        return self._stage != _DONE
+        return self._stage is not _DONE
 
     def advise(self, beliefs: Beliefs, plan: Plan) -> None:
-        if self._stage == _FAR:
+        if self._stage is _FAR:
             self._look_out(beliefs, plan)
-        if self._stage != _FAR and beliefs.speed <= self._end_speed + SAME_SPEED:
+        if self._stage is not _FAR and beliefs.speed <= self._end_speed + SAME_SPEED:
             self._stage = _DONE
-        if self._stage == _NEAR:
+        if self._stage is _NEAR:
             self._await_onset(beliefs, plan)
-        if self._stage == _BRAKING:
+        if self._stage is _BRAKING:
             least = beliefs.stock.criterion if self._yellow else self._atp_demand(beliefs)
-            brake_at(beliefs, plan, self._rate, least, self._end_speed, "lower_speed: braking")
-        elif self._stage == _DONE:
-            plan.drive_up_to(self._end_speed, "lower_speed: keep to the restriction")
+            brake_at(beliefs, plan, self._rate, least, self._end_speed, _SLOW_DOWN)
+        elif self._stage is _DONE:
+            plan.drive_up_to(self._end_speed, _KEEP_TO_IT)
             plan.stay_below(self._end_speed)
 
     def _look_out(self, beliefs: Beliefs, plan: Plan) -> None:
@@ -69,7 +84,7 @@ class Slowing:
             faster = self._end_speed + _USEFUL_GAIN
             there_and_back = 2.0 * braking_distance(faster, self._end_speed, self._habit)
             if distance < there_and_back + (_USEFUL_TIME + self._notice) * faster:
-                plan.drive_up_to(self._end_speed, "higher_speed: too short to use")
+                plan.drive_up_to(self._end_speed, _TOO_SHORT)
 
     def _await_onset(self, beliefs: Beliefs, plan: Plan) -> None:
         speed, distance = beliefs.speed, self.restriction.position - beliefs.position
@@ -79,7 +94,7 @@ class Slowing:
             least = deceleration_over(distance - _JUST_BEFORE, speed, self._end_speed)
             self._rate = GENTLEST if self._yellow else max(least, GENTLEST)
         elif self._deliberation.coasting:
-            plan.coast_down_to(self._end_speed, "lower_speed: coast to the onset")
+            plan.coast_down_to(self._end_speed, _COAST_TO_ONSET)
 
     def _to_announcer(self, beliefs: Beliefs) -> float:
         """The distance that a tree is told (appendix 1); negative once the announcer is passed."""
@@ -116,7 +131,7 @@ class Slowing:
     def _curve_gap(self, beliefs: Beliefs, rate: float) -> float:
         distance = self.restriction.position - _JUST_BEFORE - beliefs.position
         braking = braking_distance(beliefs.speed, self._end_speed, self._net(beliefs, rate))
-        return distance - braking - beliefs.lateness * beliefs.speed
+        return distance - braking - beliefs.host.lag * beliefs.speed
 
     def _net(self, beliefs: Beliefs, rate: float) -> float:
         """What is left of a habit on a descent, where the service brake has less to spare."""
@@ -127,9 +142,9 @@ class Slowing:
         return max(min(rate, beliefs.stock.service_deceleration - descent), 0.01)
 
     def watch(self, beliefs: Beliefs, plan: Plan) -> None:
-        if self._stage > _NEAR:
+        if self._stage is _BRAKING or self._stage is _DONE:
             return
-        far = self._stage == _FAR
+        far = self._stage is _FAR
         gap = self._notice_gap(beliefs) if far else self._onset_gap(beliefs)
         if is_due(gap, beliefs.speed):
             return
@@ -140,4 +155,4 @@ class Slowing:
             plan.wake_at(plan.meets(beliefs, gap, lead + max(self._ahead, 0.0), math.inf, False))
         else:
             rate = self._net(beliefs, self._habit)
-            plan.wake_at(plan.meets(beliefs, gap, lead + beliefs.lateness, rate, False))
+            plan.wake_at(plan.meets(beliefs, gap, lead + beliefs.host.lag, rate, False))

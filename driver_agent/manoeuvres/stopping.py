@@ -1,9 +1,11 @@
 """Stopping at a platform or a red signal: two brakings with a coast between (section 3.4.3)."""
 
 import math
+from enum import Enum
 from typing import Final
 
-from driver_agent.beliefs.base import COAST, TRACTION, Beliefs
+from driver_agent.beliefs.base import Beliefs
+from driver_agent.beliefs.controls import COAST, TRACTION
 from driver_agent.manoeuvres.mind import CHANGEOVER, GENTLEST, Deliberation, Glide, Mind, brake_at
 from driver_agent.plan import SAME_SPEED, Plan, is_due
 from driver_agent.railway import (
@@ -13,14 +15,24 @@ from driver_agent.railway import (
     deceleration_over,
     time_until_emergency_curve,
 )
+from driver_agent.rules import Rule
 from driver_agent.safety import OVERSPEED, atp_demand, gap_to_curve
 from driver_agent.situations import Situation
 
-_FAR: Final = 0
-_NEAR: Final = 1
-_FIRST: Final = 2
-_ROLLING: Final = 3
-_FINAL: Final = 4
+
+class _Stage(Enum):
+    FAR = "not noticed yet"
+    NEAR = "awaiting the onset"
+    FIRST = "in the first braking"
+    ROLLING = "between the brakings"
+    FINAL = "in the final braking"
+
+
+_FAR: Final = _Stage.FAR
+_NEAR: Final = _Stage.NEAR
+_FIRST: Final = _Stage.FIRST
+_ROLLING: Final = _Stage.ROLLING
+_FINAL: Final = _Stage.FINAL
 
 _SLOW: Final = ON_SIGHT_SPEED + OVERSPEED  # a train no faster than this skips the first braking
 _GENTLEST_FINAL: Final = 0.06  # m/s2
@@ -34,7 +46,7 @@ class Stopping:
         self._mind = mind
         self._situation = situation
         self._prefix = prefix
-        self._stage = _FAR
+        self._stage: _Stage = _FAR
         self._deliberation = Deliberation(mind.trees, situation)
         self._glide = Glide()
         self._aim = math.inf
@@ -44,7 +56,7 @@ class Stopping:
 
     @property
     def begun(self) -> bool:
-        return self._stage >= _FIRST
+        return self._stage is not _FAR and self._stage is not _NEAR
 
     def _notices(self, beliefs: Beliefs) -> bool:
         raise NotImplementedError
@@ -57,13 +69,13 @@ class Stopping:
 
     def advise(self, beliefs: Beliefs, plan: Plan, aim: float) -> None:
         self._aim = aim
-        if self._stage == _FAR and self._notices(beliefs):
+        if self._stage is _FAR and self._notices(beliefs):
             self._take_notice(beliefs)
-        if self._stage == _NEAR:
+        if self._stage is _NEAR:
             self._await_onset(beliefs, plan)
-        if self._stage == _FIRST:
+        if self._stage is _FIRST:
             self._brake_first(beliefs, plan)
-        if self._stage >= _ROLLING:
+        if self._stage is _ROLLING or self._stage is _FINAL:
             self._draw_up(beliefs, plan)
 
     def _take_notice(self, beliefs: Beliefs) -> None:
@@ -71,7 +83,9 @@ class Stopping:
         self._crawl_speed = max(self._mind.draws.draw("crawl_speed_ms"), _WALK)
         self._crawl_distance = self._mind.draws.draw("crawl_distance_m")
         # The exception: the acceleration from a station is not broken off ahead of time.
-        starting = beliefs.speed == 0.0 or (beliefs.mode == TRACTION and beliefs.starting)
+        starting = beliefs.speed == 0.0 or (
+            beliefs.controls.mode is TRACTION and beliefs.controls.starting
+        )
         if not starting or self._onset_gap(beliefs) <= 2.0 * CHANGEOVER * beliefs.speed:
             self._deliberation.notice(beliefs, self._aim - beliefs.position)
 
@@ -103,7 +117,7 @@ class Stopping:
         if beliefs.speed <= self._end_speed + SAME_SPEED:
             self._begin_rolling()
         else:
-            rule = f"{self._situation}: first braking"
+            rule = Rule(self._situation, "first braking")
             brake_at(beliefs, plan, self._rate, atp_demand(beliefs), self._end_speed, rule)
 
     def _begin_rolling(self) -> None:
@@ -119,25 +133,25 @@ class Stopping:
         rate = deceleration_over(self._aim - beliefs.position, speed, 0.0)
         if speed == 0.0 or rate + beliefs.slopes.pull < 0.01:
             self._stage = _ROLLING  # stopped short, or a climb would stop the train short
-        elif self._stage == _ROLLING and is_due(self._final_gap(beliefs), speed):
-            self._deliberation.coasting = True
+        elif self._stage is _ROLLING and is_due(self._final_gap(beliefs), speed):
+            self._deliberation.coast()
             if self._deliberation.chooses("brake", beliefs, plan, self._aim - beliefs.position):
                 self._stage = _FINAL
-        if self._stage == _FINAL:
-            rule = f"{self._situation}: final braking"
+        if self._stage is _FINAL:
+            rule = Rule(self._situation, "final braking")
             brake_at(beliefs, plan, min(rate, 10.0), atp_demand(beliefs), 0.0, rule)
         else:
             self._roll(beliefs, plan, "coast between the brakings")
             plan.stay_below(max(_SLOW, self._end_speed))
 
-    def _roll(self, beliefs: Beliefs, plan: Plan, rule: str) -> None:
+    def _roll(self, beliefs: Beliefs, plan: Plan, name: str) -> None:
         """The exception: a train that crawls far from the stopping point gets traction."""
         near = self._aim - self._crawl_distance
         if is_due(near - beliefs.position, beliefs.speed):
             floor, regain = _WALK, 1.5 * _WALK
         else:
             floor, regain = self._crawl_speed, max(ON_SIGHT_SPEED, self._crawl_speed + 1.0)
-        self._glide.advise(beliefs, plan, floor, regain, f"{self._situation}: {rule}")
+        self._glide.advise(beliefs, plan, floor, regain, Rule(self._situation, name))
         if self._glide.regaining and floor > _WALK:
             plan.wake_at(near)
 
@@ -154,7 +168,7 @@ class Stopping:
         return (
             distance - self._final_lead * speed - self._final_offset,
             distance - braking_distance(speed, 0.0, gentlest),
-            distance - braking_distance(speed, 0.0, hardest) - (beliefs.lateness + 0.5) * speed,
+            distance - braking_distance(speed, 0.0, hardest) - (beliefs.host.lag + 0.5) * speed,
         )
 
     def _final_gap(self, beliefs: Beliefs) -> float:
@@ -162,9 +176,9 @@ class Stopping:
         return min(max(drawn, earliest), latest)
 
     def watch(self, beliefs: Beliefs, plan: Plan) -> None:
-        if self._stage <= _NEAR:
+        if not self.begun:
             self._watch_onset(beliefs, plan)
-        elif self._stage == _ROLLING:
+        elif self._stage is _ROLLING:
             self._watch_final(beliefs, plan)
 
     def _watch_final(self, beliefs: Beliefs, plan: Plan) -> None:
@@ -174,10 +188,10 @@ class Stopping:
         gentlest, hardest = self._final_bounds(beliefs)
         by_draw = plan.meets(beliefs, max(drawn, 0.0), self._final_lead, math.inf, False)
         by_comfort = plan.meets(beliefs, max(earliest, 0.0), 0.0, gentlest, False)
-        by_need = plan.meets(beliefs, max(latest, 0.0), beliefs.lateness + 0.5, hardest, False)
+        by_need = plan.meets(beliefs, max(latest, 0.0), beliefs.host.lag + 0.5, hardest, False)
         onset = min(max(by_draw, by_comfort), by_need)
         plan.wake_at(onset)
-        if plan.mode == COAST and onset < self._aim:
+        if plan.mode is COAST and onset < self._aim:
             speed = plan.speed_at(beliefs, onset)
             if speed > plan.target:
                 plan.onset, plan.onset_target = onset, 0.0
@@ -189,7 +203,7 @@ class PlatformStop(Stopping):
 
     def __init__(self, mind: Mind) -> None:
         super().__init__(mind, "planned_stop", "stop")
-        self._due = math.nan
+        self._due: float | None = None  # without one, the onset is at the scout sign
         self._notice = CHANGEOVER
         if mind.foresight:
             self._due = mind.anticipated("stop_onset_due_s") * mind.constant("stop_onset_factor")
@@ -218,7 +232,7 @@ class PlatformStop(Stopping):
         return True
 
     def _onset_gap(self, beliefs: Beliefs) -> float:
-        if math.isnan(self._due):
+        if self._due is None:
             return self._scout - beliefs.position
         speed, stock = beliefs.speed, beliefs.stock
         distance = self._aim - beliefs.position
@@ -239,22 +253,22 @@ class PlatformStop(Stopping):
 
     def _watch_onset(self, beliefs: Beliefs, plan: Plan) -> None:
         speed = beliefs.speed
-        lead = self._notice if self._stage == _FAR else 0.0
-        if self._stage == _FAR and not self._mind.foresight:
+        lead = self._notice if self._stage is _FAR else 0.0
+        if self._stage is _FAR and not self._mind.foresight:
             gap = self._scout_gap(beliefs) - lead * speed
             plan.wake_at(plan.meets(beliefs, gap, lead, math.inf, False))
             return
         gap = self._onset_gap(beliefs) - lead * speed
         if is_due(gap, speed):
             return
-        if math.isnan(self._due):
+        if self._due is None:
             plan.wake_at(self._scout)
             return
         rate = beliefs.stock.max_deceleration
         if self._mind.foresight:
             rate = max(self._planned(beliefs) - beliefs.slopes.pull, 0.005)
             by_service = self._service_gap(beliefs) - lead * speed
-            plan.wake_at(plan.meets(beliefs, by_service, lead + beliefs.lateness, rate, False))
+            plan.wake_at(plan.meets(beliefs, by_service, lead + beliefs.host.lag, rate, False))
         distance = self._aim - beliefs.position
         lead += max(self._due, 0.0)
         rate = beliefs.stock.max_deceleration

@@ -3,7 +3,8 @@
 import math
 from typing import Final
 
-from driver_agent.beliefs.base import TRACTION, Beliefs
+from driver_agent.beliefs.base import Beliefs
+from driver_agent.beliefs.controls import TRACTION
 from driver_agent.manoeuvres.mind import Mind
 from driver_agent.plan import SAME_SPEED, Plan
 from driver_agent.railway import KMH
@@ -54,12 +55,14 @@ class Traction:
         return self._steps[-1]
 
     def _feel(self, beliefs: Beliefs) -> None:
-        if beliefs.mode != TRACTION or beliefs.speed == 0.0:
+        if beliefs.controls.mode is not TRACTION or beliefs.speed == 0.0:
             return
         if beliefs.acceleration < _SLUGGISH:
-            self._least = beliefs.lever + 0.25
+            self._least = beliefs.controls.lever + 0.25
         elif beliefs.slopes.known and beliefs.stock.knows_resistance:
-            self._pulling = (beliefs.acceleration - beliefs.coasting_acceleration()) / beliefs.lever
+            self._pulling = (
+                beliefs.acceleration - beliefs.coasting_acceleration()
+            ) / beliefs.controls.lever
             self._felt_at = beliefs.speed
 
     def open_fully(self) -> None:

@@ -1,11 +1,11 @@
 """Keeps one train's figures from each departure to the next arrival."""
 
-import math
 from typing import Final
 
 from rail_sim.hosts.outcome import Phase, Ride
 from rail_sim.layout.timetable import PlannedCall
 
+# Each is an index into PHASES, and into the seconds spent in them.
 TRACTION: Final = 0
 CRUISING: Final = 1
 COASTING: Final = 2
@@ -24,13 +24,15 @@ class Logbook:
         self._replication = replication
         self._rest_speed = rest_speed
         self._origin: PlannedCall | None = None
-        self._departure = self._moved = self._slowed = self._energy = 0.0
+        self._departure = self._energy = 0.0
+        self._moved: float | None = None  # when the train first went above the rest speed
+        self._slowed: float | None = None  # and when it last went below
         self._phases = [0.0] * len(PHASES)
         self.yellows = self.reds = 0
 
     def depart(self, time: float, call: PlannedCall) -> None:
         self._origin, self._departure, self._energy = call, time, 0.0
-        self._moved = self._slowed = math.nan
+        self._moved = self._slowed = None
         self._phases = [0.0] * len(PHASES)
         self.yellows = self.reds = 0
 
@@ -51,13 +53,13 @@ class Logbook:
             crossed = time + duration * (rest - speed) / (end_speed - speed)
             if end_speed <= rest:
                 self._slowed = crossed
-            elif math.isnan(self._moved):
+            elif self._moved is None:
                 self._moved = crossed
 
     def arrive(self, time: float, call: PlannedCall) -> Ride:
         origin = self._origin
         assert origin is not None
-        timed = self._slowed - self._moved
+        moved, slowed = self._moved, self._slowed
         planned = None
         if call.arrival is not None and origin.departure is not None:
             planned = call.arrival - origin.departure
@@ -66,7 +68,7 @@ class Logbook:
             self._train,
             origin.station,
             call.station,
-            time - self._departure if math.isnan(timed) else timed,
+            time - self._departure if moved is None or slowed is None else slowed - moved,
             self._replication,
             self._departure,
             planned,

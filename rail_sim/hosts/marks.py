@@ -1,21 +1,26 @@
 """The fixed points along a train's path at which something happens."""
 
 import math
+from enum import IntEnum, auto
 from typing import Final
 
 from rail_sim.layout import Layout
 from rail_sim.layout.timetable import PlannedTrain
 
-# In the order in which they are handled at one position.
-GRADIENT: Final = 0
-LIMIT: Final = 1
-TAIL_PAST_SIGNAL: Final = 2
-SIGNAL: Final = 3
-SIGN: Final = 4
-SWITCH: Final = 5
-ADVICE_ENDS: Final = 6
-ADVICE_BEGINS: Final = 7
-CALL: Final = 8  # a timing point, or the far end of a stopping window
+
+class Kind(IntEnum):
+    """In the order in which they are handled at one position."""
+
+    GRADIENT = auto()
+    LIMIT = auto()
+    TAIL_PAST_SIGNAL = auto()
+    SIGNAL = auto()
+    SIGN = auto()
+    SWITCH = auto()
+    ADVICE_ENDS = auto()
+    ADVICE_BEGINS = auto()
+    CALL = auto()  # a timing point, or the far end of a stopping window
+
 
 _PAST: Final = 1e-6  # a head that rests exactly at a point has not passed it
 
@@ -23,7 +28,7 @@ _PAST: Final = 1e-6  # a head that rests exactly at a point has not passed it
 class Mark:
     """`index` says which signal, sign, call and so on."""
 
-    def __init__(self, position: float, kind: int, index: int) -> None:
+    def __init__(self, position: float, kind: Kind, index: int) -> None:
         self.position = position
         self.kind = kind
         self.index = index
@@ -34,15 +39,15 @@ def marks_of(layout: Layout, train: PlannedTrain) -> list[Mark]:
     profile, length = layout.profile, train.vehicle.length
     window = layout.rules.stop_window_m
     places = {
-        GRADIENT: [start for start, _ in profile.gradients],
-        LIMIT: [start for start, _ in profile.limits],
-        TAIL_PAST_SIGNAL: [at + length + _PAST for at in layout.signals],
-        SIGNAL: [at + _PAST for at in layout.signals],
-        SIGN: [sign.position + _PAST for sign in layout.signs.all],
-        SWITCH: [switch.position + _PAST for switch in layout.switches],
-        ADVICE_ENDS: [end for _, end, _ in layout.advice],
-        ADVICE_BEGINS: [start for start, _, _ in layout.advice],
-        CALL: [-math.inf]
+        Kind.GRADIENT: [start for start, _ in profile.gradients],
+        Kind.LIMIT: [start for start, _ in profile.limits],
+        Kind.TAIL_PAST_SIGNAL: [at + length + _PAST for at in layout.signals],
+        Kind.SIGNAL: [at + _PAST for at in layout.signals],
+        Kind.SIGN: [sign.position + _PAST for sign in layout.signs.all],
+        Kind.SWITCH: [switch.position + _PAST for switch in layout.switches],
+        Kind.ADVICE_ENDS: [end for _, end, _ in layout.advice],
+        Kind.ADVICE_BEGINS: [start for start, _, _ in layout.advice],
+        Kind.CALL: [-math.inf]
         + [call.position + (window if call.stops else 0.0) + _PAST for call in train.calls[1:]],
     }
     start = train.calls[0].position
@@ -52,4 +57,4 @@ def marks_of(layout: Layout, train: PlannedTrain) -> list[Mark]:
         for index, position in enumerate(positions)
         if position > start
     )
-    return [Mark(*mark) for mark in ahead] + [Mark(math.inf, CALL, -1)]
+    return [Mark(*mark) for mark in ahead] + [Mark(math.inf, Kind.CALL, -1)]

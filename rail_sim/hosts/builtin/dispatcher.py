@@ -3,8 +3,8 @@
 import math
 from collections import deque
 from collections.abc import Callable
+from enum import IntEnum, auto
 from heapq import heapify, heappop, heappush
-from typing import Final
 
 from driver_agent.messages import Message, Reply
 from rail_sim.hosts.builtin.interlocking import Occupant
@@ -16,8 +16,12 @@ from rail_sim.hosts.outcome import Outcome
 from rail_sim.layout import Layout
 from rail_sim.layout.timetable import draw_delays
 
-_HOLD_ENDS: Final = 0
-_TRAIN_IS_DUE: Final = 1
+
+class _Due(IntEnum):
+    """In the order in which they are handled at one time."""
+
+    END_OF_HOLD = auto()
+    TRAIN = auto()
 
 
 def run(
@@ -41,10 +45,10 @@ class _Dispatcher:
         self._layout = layout = replication.layout
         self._delays = [draw_delays(train, seed, replication.number) for train in layout.trains]
         # What the timetable fixes stays out of the busy queue, which is then a few trains long.
-        self._agenda = [(until, _HOLD_ENDS, signal) for signal, until in layout.holds.items()]
+        self._agenda = [(until, _Due.END_OF_HOLD, signal) for signal, until in layout.holds.items()]
         for number, train in enumerate(layout.trains):
             due = (train.calls[0].departure or 0.0) + self._delays[number][0]
-            self._agenda.append((due, _TRAIN_IS_DUE, number))
+            self._agenda.append((due, _Due.TRAIN, number))
         heapify(self._agenda)
         self._queue: list[tuple[float, int]] = []
         self._running: dict[int, RunningTrain] = {}
@@ -65,8 +69,8 @@ class _Dispatcher:
                 self._spread(time)
         return self._close()
 
-    def _follow_agenda(self, kind: int, number: int) -> None:
-        if kind == _HOLD_ENDS:
+    def _follow_agenda(self, kind: _Due, number: int) -> None:
+        if kind is _Due.END_OF_HOLD:
             self._replication.free(self._replication.interlocking.release_hold(number))
             return
         train = self._layout.trains[number]

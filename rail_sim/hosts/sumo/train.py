@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from driver_agent.messages import TrainRemoved
 from rail_sim.hosts.builtin.train import RunningTrain
 
 
@@ -13,7 +12,10 @@ class SumoTrain(RunningTrain):
     def reach(self, step: float) -> float:
         """A position that the head will not get beyond in the next step."""
         motion = self._motion
-        return motion.position + (motion.speed + self._vehicle.traction(0.0) * step + 1.0) * step
+        return (
+            motion.position
+            + (motion.speed + self._planned.vehicle.traction(0.0) * step + 1.0) * step
+        )
 
     def _come_to_rest(self) -> None:
         # The step in which a train stops may also take it past a sign, which came first.
@@ -22,17 +24,15 @@ class SumoTrain(RunningTrain):
             super()._come_to_rest()
 
     def _end_dwell(self) -> None:
-        call = min(self._call, len(self._planned.calls) - 1)
+        call = min(self._itinerary.index, len(self._planned.calls) - 1)
         if self.is_kept_at is None or not self.is_kept_at(call):
             super()._end_dwell()
 
     def leave_early(self, fault: str | None) -> None:
         """SUMO took the train away. With no stop left, reaching its end is no fault."""
-        calls = self._planned.calls[self._call :]
+        calls = self._planned.calls[self._itinerary.index :]
         if fault is not None or any(call.stops for call in calls):
-            self._take_off(fault or "was removed by SUMO before its last stop")
-            return
-        if calls:
+            self._faults.report(fault or "was removed by SUMO before its last stop")
+        elif calls:
             self._replication.outcome.counters.finished += 1
-            self._cab.tell(TrainRemoved(self._motion.time, self._name))
-        self._leave()
+        self._take_off()

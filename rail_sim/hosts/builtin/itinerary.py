@@ -1,0 +1,74 @@
+"""Keeps one train's calls: which is next, when it may leave, and the rides between them."""
+
+from driver_agent.messages import ActivityKind, RealisationTrainActivity
+from rail_sim.hosts.builtin.cab import Cab
+from rail_sim.hosts.builtin.recorder import Recorder
+from rail_sim.hosts.builtin.replication import Replication
+from rail_sim.hosts.logbook import Logbook
+from rail_sim.layout.timetable import PlannedCall, PlannedTrain
+
+
+class Itinerary:
+    """`index` is the call at which the train dwells, or else the next one."""
+
+    def __init__(
+        self,
+        train: PlannedTrain,
+        delays: list[float],
+        time: float,
+        cab: Cab,
+        recorder: Recorder,
+        replication: Replication,
+    ) -> None:
+        self._name, self._calls, self._delays = train.name, train.calls, delays
+        self._cab, self._recorder, self._replication = cab, recorder, replication
+        self.logbook = Logbook(train.name, replication.number, replication.rest_speed)
+        self.index = 0
+        self.ready_at = time
+
+    @property
+    def finished(self) -> bool:
+        return self.index == len(self._calls)
+
+    @property
+    def call(self) -> PlannedCall:
+        return self._calls[self.index]
+
+    @property
+    def following(self) -> PlannedCall:
+        return self._calls[self.index + 1]
+
+    def stops_at(self, position: float) -> bool:
+        call = self.call
+        window = self._replication.layout.rules.stop_window_m
+        return call.stops and abs(call.position - position) <= window
+
+    def arrive(self, time: float) -> None:
+        call, outcome = self.call, self._replication.outcome
+        outcome.rides.append(self.logbook.arrive(time, call))
+        self.ready_at = max(time + call.min_dwell + self._delays[self.index], call.departure or 0.0)
+        self._realise(time, "arrival", call.station, call.arrival)
+        if self.index == len(self._calls) - 1:
+            self.index += 1
+            outcome.counters.finished += 1
+
+    def depart(self, time: float) -> None:
+        call = self.call
+        self.index += 1
+        self.logbook.depart(time, call)
+        self._realise(time, "departure", call.station, call.departure)
+
+    def pass_by(self, index: int, time: float) -> PlannedCall:
+        """A timing point, or a stop that the train missed."""
+        call = self._calls[index]
+        self.index = index + 1
+        self._realise(time, "pass", call.station, call.arrival)
+        if self.finished and not call.stops:
+            self._replication.outcome.counters.finished += 1
+        return call
+
+    def _realise(
+        self, time: float, kind: ActivityKind, station: str, planned: float | None
+    ) -> None:
+        self._cab.tell(RealisationTrainActivity(time, self._name, kind, station))
+        self._recorder.note_activity(kind, station, planned)

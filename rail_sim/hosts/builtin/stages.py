@@ -1,0 +1,42 @@
+"""The stages of a train in a host, and every way from one to the next."""
+
+from enum import Enum
+from typing import Final
+
+
+class Stage(Enum):
+    DWELLING = "at a platform, with its doors open"
+    READY = "at a platform, before a red signal"
+    ALLOWED = "told that it may leave"
+    RUNNING = "between two stops"
+    TRIPPED = "being stopped by the ATP"
+    GONE = "off the line"
+
+
+DWELLING: Final = Stage.DWELLING
+READY: Final = Stage.READY
+ALLOWED: Final = Stage.ALLOWED
+RUNNING: Final = Stage.RUNNING
+TRIPPED: Final = Stage.TRIPPED
+GONE: Final = Stage.GONE
+
+# fmt: off
+_NEXT: Final[dict[tuple[Stage, str], Stage]] = {
+    (DWELLING, "dwell ends"):     READY,
+    (READY,    "signal clears"):  ALLOWED,
+    (ALLOWED,  "moves"):          RUNNING,
+    (RUNNING,  "arrives"):        DWELLING,
+    (RUNNING,  "stops short"):    RUNNING,
+    (RUNNING,  "ATP intervenes"): TRIPPED,
+    (TRIPPED,  "arrives"):        DWELLING,
+    (TRIPPED,  "stops short"):    RUNNING,
+    **{(stage, "leaves"):         GONE for stage in Stage},
+}
+# fmt: on
+
+
+def after(stage: Stage, event: str) -> Stage:
+    following = _NEXT.get((stage, event))
+    if following is None:
+        raise AssertionError(f"a train that is {stage.value} has no event {event!r}")
+    return following
