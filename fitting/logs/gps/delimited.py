@@ -52,7 +52,14 @@ def read_delimited(path: Path, options: GpsOptions, tally: Tally) -> RawLog:
         columns["height_m"] = feet * _METRES["ft"]
     if "driver" in found:
         columns["driver"] = _labels(table, found["driver"])
-    if names := [_labels(table, found[role]) for role in ("train", "ride") if role in found]:
+    names = [_labels(table, found[role]) for role in ("train", "ride") if role in found]
+    if "vehicle" in found:
+        vehicles = _labels(table, found["vehicle"])
+        if len(set(zip(*names, vehicles, strict=True))) > max(
+            len(set(zip(*names, strict=True))), 1
+        ):
+            names.append(vehicles)
+    if names:
         columns["ride"] = [" ".join(filter(None, parts)) for parts in zip(*names, strict=True)]
     fixes = raw_fixes(columns)
     if "quality" in found:

@@ -23,6 +23,9 @@ _NAMES = {
     "ride": """ride ride_id trip trip_id rit ritnummer rit_id fahrt fahrtnummer fahrt_id""",
     "train": """train train_number train_id train_no trein treinnummer treinnr
         zug zugnummer zugnr""",
+    "vehicle": """vehicle vehicle_id vehicle_ref vehicle_number vehicle_no vehicle_label veh veh_id
+        device_id device tracker_id imei unit_id unit_number loco loco_id locomotive voertuig
+        voertuignummer treinstel materieelnummer fahrzeug fahrzeug_id fahrzeugnummer""",
     "driver": """driver driver_id driver_name machinist bestuurder lokführer lokfuehrer
         triebfahrzeugführer triebfahrzeugfuehrer fahrer""",
     "red": """red_m distance_to_red distance_to_red_m distance_to_next_red red_distance next_red

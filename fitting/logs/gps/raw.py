@@ -40,6 +40,7 @@ class Cause(StrEnum):
     JUMP = "jump in position"
     OFF_TRAIN = "outside a ride"
     SLOW = "too slow"
+    TWIN = "logged twice"
 
 
 @dataclass

@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import count
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from driver_agent.errors import InputError
@@ -18,8 +20,10 @@ from fitting.logs.gps.legs import legs_of
 from fitting.logs.gps.nmea import SENTENCE, read_nmea
 from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.raw import Cause, RawLog, Tally
-from fitting.logs.gps.screening import screen
-from fitting.rides import Ride
+from fitting.logs.gps.screening import TOP_SPEED, screen
+from fitting.logs.gps.twins import twins
+from fitting.places.earth import steps, to_points
+from fitting.rides import REST_SPEED, Ride
 from rail_kit.inputs import Paths, head_of
 from rail_kit.parallel import Progress, each
 
@@ -81,29 +85,49 @@ def read_rides(
         raise InputError(f"{found[0]}: it is a MATRICS log, and this needs GPS logs")
     work = partial(_read_or_refuse, options=options or GpsOptions())
     named = list(zip(files, short_names(files), strict=True))
-    reading = Reading([], [], [])
-    known: dict[tuple[float, ...], str] = {}
     results = list(each(work, named, label="Reading GPS logs", jobs=jobs, progress=progress))
-    for path, result in zip(files, results, strict=True):
-        if isinstance(result, InputError):
-            if strict:
-                raise result
-            reading.skipped.append(str(result))
-        elif (twin := known.setdefault(_fingerprint(result[0]), str(path))) != str(path):
-            # A copy would count twice, and be scored against itself in a cross-validation.
-            reading.skipped.append(f"{path}: it holds the same rides as {twin}")
-        else:
-            reading.rides.extend(result[0])
-            reading.logs.append(result[1])
-    if not reading.rides:
+    refusals = [result for result in results if isinstance(result, InputError)]
+    if refusals and strict:
+        raise refusals[0]
+    if len(refusals) == len(files):
         others = f" (nor does any other of the {len(files)} files give a ride)" * (len(files) > 1)
-        raise InputError(reading.skipped[0] + others)
+        raise InputError(f"{refusals[0]}{others}")
+    logs = [result for result in results if not isinstance(result, InputError)]
+    return _each_ride_once(logs, [str(refusal) for refusal in refusals])
+
+
+def _each_ride_once(logs: list[tuple[list[Ride], LogAccount]], skipped: list[str]) -> Reading:
+    owned = [(ride, account) for rides, account in logs for ride in rides]
+    repeats = twins([ride for ride, _ in owned])
+    reading, numbers = Reading([], [], skipped), count()
+    for rides, account in logs:
+        sources = []
+        for ride in rides:
+            other, rest = repeats.get(next(numbers), (None, ride))
+            reading.rides.extend([rest] if rest else [])
+            if other is not None:
+                sources.append(owned[other][1].path)
+                account = _less_a_twin(account, ride, rest, owned[other][0])
+        if account.rides:
+            reading.logs.append(account)
+        else:
+            skipped.append(f"{account.path}: it holds the same rides as {sources[0]}")
     return reading
 
 
-def _fingerprint(rides: list[Ride]) -> tuple[float, ...]:
-    ends = (ride.fixes.iloc[[0, -1]][["time_s", "latitude", "longitude"]] for ride in rides)
-    return tuple(value for end in ends for value in end.round(6).to_numpy().ravel().tolist())
+def _less_a_twin(account: LogAccount, ride: Ride, rest: Ride | None, other: Ride) -> LogAccount:
+    def logged(part: Ride | None) -> int:
+        return int(part.fixes["speed_ms"].ne(REST_SPEED).sum()) if part else 0
+
+    lost = min(logged(ride) - logged(rest), account.fixes_kept)
+    outcome = "what both saw counts once" if rest else "it is left out"
+    return replace(
+        account,
+        fixes_kept=account.fixes_kept - lost,
+        dropped=dict(Counter(account.dropped) + Counter({Cause.TWIN.value: lost})),
+        rides=account.rides - (rest is None),
+        notes=(*account.notes, f"{ride.name} is the same ride as {other.name}, so {outcome}"),
+    )
 
 
 def short_names(files: Sequence[Path]) -> list[str]:
@@ -131,11 +155,12 @@ def _read_or_refuse(
 def _read(path: Path, log: str, options: GpsOptions) -> tuple[list[Ride], LogAccount]:
     tally = Tally()
     raw = _parse(path, options, tally)
+    _refuse_a_fleet(raw, path)
     read = len(raw.fixes) + tally.dropped.total()
     rides = _numbered(list(_rides(raw, log, options, tally)))
     dropped = {cause.value: tally.dropped[cause] for cause in Cause if cause in tally.dropped}
     if not rides:
-        causes = ", ".join(f"{cause}: {count}" for cause, count in dropped.items())
+        causes = ", ".join(f"{cause}: {number}" for cause, number in dropped.items())
         advice = _ADVICE.get(tally.dropped.most_common(1)[0][0], "")
         raise InputError(f"{path}: no train ride shows in its {read} fixes ({causes}){advice}")
     kept = read - tally.dropped.total()
@@ -151,6 +176,20 @@ def _parse(path: Path, options: GpsOptions, tally: Tally) -> RawLog:
     if SENTENCE.search(head):
         return read_nmea(path, tally)
     return read_delimited(path, options, tally)
+
+
+def _refuse_a_fleet(raw: RawLog, path: Path) -> None:
+    """Cleaning would pick one vehicle out of several, or hop between them, and say nothing."""
+    fixes = raw.fixes[raw.fixes["latitude"].abs().between(1e-9, 90)]
+    fixes = fixes[fixes["longitude"].abs().le(180) & fixes["time_s"].notna()]
+    fixes = fixes.sort_values(["ride", "driver", "time_s"], kind="stable")
+    gaps = np.diff(fixes["time_s"])
+    leaps = steps(to_points(fixes["latitude"], fixes["longitude"])) > 300 + TOP_SPEED * gaps
+    if (leaps & (gaps >= 0)).sum() > max(0.1 * len(fixes), 20) and (fixes["time_s"] % 60).any():
+        raise InputError(
+            f"{path}: it is in several places at once, as a fleet is; "
+            "name the column that tells the vehicles apart with --column vehicle=NAME"
+        )
 
 
 def _rides(raw: RawLog, log: str, options: GpsOptions, tally: Tally) -> Iterator[Ride]:
