@@ -23,7 +23,7 @@ class Passage:
     heading: Floats
 
 
-def passages(ride: Ride, places: Floats) -> list[Passage]:
+def passages(ride: Ride, places: Floats, beside: float = _BESIDE) -> list[Passage]:
     """In the order of the ride. On a ring, a place may come more than once."""
     distance = ride.fixes["distance_m"].to_numpy()
     track = to_points(ride.fixes["latitude"], ride.fixes["longitude"])
@@ -31,7 +31,7 @@ def passages(ride: Ride, places: Floats) -> list[Passage]:
     path = extended(along, distance, track)
     tree = KDTree(path)
     found = []
-    for place, near in enumerate(tree.query_ball_point(places.reshape(-1, 3), _BESIDE)):
+    for place, near in enumerate(tree.query_ball_point(places.reshape(-1, 3), beside)):
         rows = np.sort(near)
         for visit in np.split(rows, np.flatnonzero(np.diff(rows) > 20) + 1) if near else []:
             row = visit[lengths(path[visit] - places[place]).argmin()]

@@ -1,6 +1,6 @@
 """Finds stations from where rides stop, and splits rides into runs between them."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -10,11 +10,16 @@ from scipy.spatial import KDTree
 
 from fitting.places.earth import lengths, to_degrees, to_points
 from fitting.places.passages import passages
-from fitting.rides import Ride, Run, Stop
+from fitting.places.stopping import Place, stop_points, stopping_places
+from fitting.rides import Ride, Run
 from rail_kit.arrays import Floats
 
 PLATFORM_M = 250.0  # how far from a station's position a logger in a calling train may be
 
+_SHORTEST_PLATFORM_M = 80.0
+_ROLL = 30.0  # m inside the ends of a ride, where it surely passed
+_CREEPING = 2.0  # m/s, at which noise may hide a brief stop
+_HIDDEN_DWELL = 25.0  # s of a gap that neither speed beside it accounts for
 _LEAST_SHARE = 0.15  # of the rides that pass a station in one direction, those that call
 _ONE_WAY_SHARE = 0.7  # the same, where those in the other direction never do
 
@@ -30,77 +35,64 @@ def station_points(stations: Sequence[Station]) -> Floats:
     return to_points([s.latitude for s in stations], [s.longitude for s in stations])
 
 
-def _stop_points(stops: Sequence[Stop]) -> Floats:
-    return to_points([stop.latitude for stop in stops], [stop.longitude for stop in stops])
-
-
 def find_stations(rides: Sequence[Ride]) -> list[Station]:
     """The places where rides stop repeatedly, or where the only ride that passes stops."""
-    places = _stopping_places(rides)
-    traffic: dict[int, list[tuple[Floats, bool]]] = defaultdict(list)
-    for ride in rides:
-        stopped = np.array([stop.distance_m for stop in ride.stops])
+    moves = [b.distance_m - a.distance_m for ride in rides for a, b in pairwise(ride.stops)]
+    reach = _reach(moves)
+    places = stopping_places(rides, reach)
+    points = np.reshape([place.point for place in places], (-1, 3))
+    traffic: list[list[tuple[Floats, bool]]] = [[] for _ in places]
+    for number, ride in enumerate(rides):
         first, last = ride.fixes["distance_m"].iloc[[0, -1]]
-        for passage in passages(ride, places):
-            stops = bool((np.abs(stopped - passage.distance_m) <= PLATFORM_M).any())
-            if stops or first + PLATFORM_M < passage.distance_m < last - PLATFORM_M:
+        stopped = np.array([stop.distance_m for stop in ride.stops])
+        for passage in passages(ride, points):
+            near = (np.abs(stopped - passage.distance_m) <= reach).any()
+            stops = bool(near) and number in places[passage.place].rides
+            if stops or first + _ROLL < passage.distance_m < last - _ROLL:
                 traffic[passage.place].append((passage.heading, stops))
-    chosen = places[[place for place in sorted(traffic) if _is_station(traffic[place])]]
-    return _named(chosen)
+    chosen = [
+        place.point
+        for place, passing in zip(places, traffic, strict=True)
+        if _is_station(passing, crowded=_is_overshadowed(place, places, reach))
+        and not (len(place.rides) == 1 and _is_beside_the_line(place, rides, reach))
+    ]
+    return _named(np.reshape(chosen, (-1, 3)))
 
 
-def _stopping_places(rides: Sequence[Ride]) -> Floats:
-    """Busiest first, each place takes the stops within a platform's length of it."""
-    points = _stop_points([stop for ride in rides for stop in ride.stops])
-    if not len(points):
-        return points
-    order = np.lexsort(points.T)  # so that the order of the logs does not matter
-    points = points[order]
-    owners = np.repeat(np.arange(len(rides)), [len(ride.stops) for ride in rides])[order]
-    tree = KDTree(points)
-    company = tree.query_ball_point(points, PLATFORM_M / 2, return_length=True)
-    free = np.ones(len(points), dtype=bool)
-    places: list[Floats] = []
-    callers: list[set[int]] = []
-    for seed in np.argsort(-company, kind="stable"):
-        if not free[seed]:
-            continue
-        centre = points[seed]
-        for _ in range(3):
-            near = [row for row in tree.query_ball_point(centre, PLATFORM_M) if free[row]]
-            centre = _middle(points[near or [seed]])
-        free[[seed, *tree.query_ball_point(centre, PLATFORM_M)]] = False
-        places.append(centre)
-        callers.append(set(owners[[seed, *near]].tolist()))
-    return _without_twins(np.array(places), callers)
+def _reach(spacings: Sequence[float] | Floats) -> float:
+    """How far from a station a logger may call. Where stops are close, the trains are short."""
+    usual = np.median(spacings) if len(spacings) else np.inf
+    return float(np.clip(usual / 4, _SHORTEST_PLATFORM_M, PLATFORM_M))
 
 
-def _without_twins(places: Floats, callers: list[set[int]]) -> Floats:
-    """Loggers at the two ends of a long train make two places, and no ride stops at both."""
-    single = np.ones(len(places), dtype=bool)
-    kept = single.copy()
-    for first, second in sorted(KDTree(places).query_pairs(2 * PLATFORM_M)):
-        if single[first] and single[second] and not callers[first] & callers[second]:
-            places[first] = (places[first] + places[second]) / 2
-            single[first] = single[second] = kept[second] = False
-    return places[kept]
+def _is_overshadowed(place: Place, places: Sequence[Place], reach: float) -> bool:
+    """Just outside a busier place, a stop is most likely a wait for its platform."""
+    return any(
+        lengths(other.point - place.point) < reach and other.rank > place.rank for other in places
+    )
 
 
-def _middle(points: Floats) -> Floats:
-    """The mean of the points nearest the median, which unlike that median lies on the track."""
-    off = lengths(points - np.median(points, axis=0))
-    return np.asarray(points[off <= np.median(off) + 20].mean(axis=0))
+def _is_beside_the_line(place: Place, rides: Sequence[Ride], reach: float) -> bool:
+    """A stop that one receiver put off the track is not a line of its own."""
+    others = (ride for number, ride in enumerate(rides) if number not in place.rides)
+    return any(
+        ride.fixes["distance_m"].iloc[0] < passage.distance_m < ride.fixes["distance_m"].iloc[-1]
+        for ride in others
+        for passage in passages(ride, place.point, beside=2 * reach)
+    )
 
 
-def _is_station(traffic: list[tuple[Floats, bool]]) -> bool:
+def _is_station(traffic: list[tuple[Floats, bool]], *, crowded: bool) -> bool:
     """Rides also stop repeatedly at some signals; but few of them, and in one direction only."""
     headings = np.array([heading for heading, _ in traffic])
     stops = np.array([stops for _, stops in traffic])
     if stops.sum() < 2:
-        return bool(stops.all())
+        return bool(stops.any() and stops.all() and not crowded)
     same_way = headings @ headings[stops][0] > 0
     if stops[~same_way].any():
-        return True
+        return bool(stops.mean() > (_ONE_WAY_SHARE if crowded else _LEAST_SHARE))
+    if crowded:
+        return False
     return bool(
         stops[same_way].mean() > (_ONE_WAY_SHARE if (~same_way).sum() >= 2 else _LEAST_SHARE)
     )
@@ -129,9 +121,11 @@ def calls_of(ride: Ride, stations: Sequence[Station]) -> dict[int, str]:
     """
     if not ride.stops or not stations:
         return {}
-    off, nearest = KDTree(station_points(stations)).query(_stop_points(ride.stops))
+    tree = KDTree(station_points(stations))
+    off, nearest = tree.query(stop_points(ride.stops))
+    reach = _reach(tree.query(tree.data[np.unique(nearest)], k=2)[0][:, 1])
     visits: list[list[int]] = []
-    for index in np.flatnonzero(off <= PLATFORM_M + 50).tolist():
+    for index in np.flatnonzero(off <= reach + 50).tolist():
         again = visits and nearest[visits[-1][-1]] == nearest[index]
         if again and ride.stops[index].distance_m - ride.stops[visits[-1][0]].distance_m < 1000:
             visits[-1].append(index)
@@ -143,13 +137,33 @@ def calls_of(ride: Ride, stations: Sequence[Station]) -> dict[int, str]:
 
 def split_runs(rides: Sequence[Ride], stations: Sequence[Station]) -> list[Run]:
     """Every run from a call to the next."""
-    return [run for ride in rides for run in runs_between(ride, calls_of(ride, stations))]
+    return [run for ride in rides for run in runs_between(ride, calls_of(ride, stations), stations)]
 
 
-def runs_between(ride: Ride, calls: Mapping[int, str]) -> Iterator[Run]:
+def _possible_calls(ride: Ride, stations: Sequence[Station]) -> Iterator[tuple[str, float]]:
+    """The stations at which a ride may have called unseen, and how far along it they lie."""
+    time, distance, speed = ride.fixes[["time_s", "distance_m", "speed_ms"]].to_numpy().T
+    spare = np.diff(time) - np.diff(distance) / np.maximum((speed[:-1] + speed[1:]) / 2, 1.0)
+    stopped = np.array([stop.distance_m for stop in ride.stops])
+    for passage in passages(ride, station_points(stations)):
+        first, end = np.searchsorted(distance, passage.distance_m + np.array([-_ROLL, _ROLL]))
+        creeps = speed[first:end].min(initial=np.inf) < _CREEPING
+        hidden = spare[max(first - 1, 0) : end].max(initial=0.0) > _HIDDEN_DWELL
+        if (creeps or hidden) and not (np.abs(stopped - passage.distance_m) < 2 * _ROLL).any():
+            yield stations[passage.place].name, passage.distance_m
+
+
+def runs_between(
+    ride: Ride, calls: Mapping[int, str], stations: Sequence[Station] = ()
+) -> Iterator[Run]:
+    """A run that may hold an unseen call at one of the `stations` is left out."""
     time = ride.fixes["time_s"].to_numpy()
+    doubts = list(_possible_calls(ride, stations)) if stations and len(calls) > 1 else []
     for first, last in pairwise(sorted(calls)):
         origin, destination = ride.stops[first], ride.stops[last]
+        between = {name for name, at in doubts if origin.distance_m < at < destination.distance_m}
+        if between - {calls[first], calls[last]}:
+            continue
         fixes = ride.fixes[(time >= origin.departure_s) & (time <= destination.arrival_s)]
         fixes = fixes.assign(distance_m=fixes["distance_m"] - origin.distance_m)
         yield Run(

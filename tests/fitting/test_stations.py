@@ -1,5 +1,6 @@
 from functools import partial
 
+import numpy as np
 import pytest
 from gps_logs import NOON, calling, fixes, reversed_steps, rides_of, straight, true_time
 
@@ -71,3 +72,43 @@ def test_names_come_from_the_place_alone(tmp_path):
 
 def test_no_rides_have_no_stations():
     assert find_stations([]) == []
+
+
+def test_close_stops_that_every_ride_makes_are_two_stations(tmp_path):
+    stations, runs = stations_and_runs(tmp_path, *(ride(n, 500, 220, 500) for n in range(4)))
+    assert len(stations) == 4
+    assert [run.length_m for run in runs] == pytest.approx([500, 220, 500] * 4, abs=5)
+
+
+def test_one_stray_stop_moves_no_station(tmp_path):
+    frames = [ride(number, 1500, 1500) for number in range(4)]
+    usual, _ = stations_and_runs(tmp_path, *frames)
+    stations, runs = stations_and_runs(tmp_path, *frames, ride(4, 1080, 1920))
+    assert stations == usual
+    assert [stop.distance_m for stop in runs[-1].unplanned_stops] == pytest.approx([1080], abs=5)
+
+
+def test_a_wait_just_outside_a_station_is_no_station_though_most_rides_make_it(tmp_path):
+    frames = [ride(0, 2850, 150, 3000), ride(1, 2850, 150, 3000), ride(2, 3000, 3000)]
+    stations, runs = stations_and_runs(tmp_path, *frames)
+    assert len(stations) == 3
+    assert [run.length_m for run in runs] == pytest.approx([3000] * 6, abs=5)
+
+
+def test_a_tram_that_waits_at_lights_and_skips_the_stop_beyond_has_not_called(tmp_path):
+    frames = [*(ride(n, 450, 450, 450) for n in range(3)), ride(3, 450, 250, 650)]
+    stations, runs = stations_and_runs(tmp_path, *frames)
+    assert len(stations) == 4
+    assert (runs[-1].length_m, len(runs[-1].unplanned_stops)) == (pytest.approx(900, abs=5), 1)
+
+
+def test_a_stop_that_one_receiver_puts_beside_the_line_is_no_station(tmp_path):
+    astray = ride(2, 2500, 2500)
+    astray["latitude"] += 0.0025 * np.exp(-(((astray["along"] - 2500) / 900) ** 2))
+    assert len(stations_and_runs(tmp_path, ride(0, 5000), ride(1, 5000), astray)[0]) == 2
+
+
+def test_a_run_that_creeps_through_a_station_may_hide_a_call_and_is_left_out(tmp_path):
+    creeps = [(30, 0), (25, 20), (75, 20), (23, 1.6), (10, 1.6), (23, 20), (75, 20), (25, 0)]
+    frames = ride(0, 2006, 2006), ride(1, 2006, 2006), fixes([*creeps, (30, 0)], start=NOON + 9e3)
+    assert [run.log for run in stations_and_runs(tmp_path, *frames)[1]] == ["0", "0", "1", "1"]

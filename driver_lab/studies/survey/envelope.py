@@ -12,7 +12,8 @@ from rail_kit.arrays import Floats
 
 STEP = 25.0  # m
 
-_LONGEST_GAP = 300.0  # m between fixes, over which the speed counts as known
+_LONGEST_GAP = 300.0  # m between fixes, over which the speed counts as known in any log
+_SEVERAL = 4  # rides
 _THROAT = 40.0  # km/h
 _SPEEDING = 5.0  # km/h by which the fastest rides may exceed a limit that the others keep
 
@@ -25,7 +26,8 @@ class Envelope:
     """Per step along the route.
 
     `brisk_kmh` is the mean of the faster rides, whose shape has less noise than the highest.
-    `usual_kmh` is what the rides in this direction keep to, all but one of three or more.
+    `usual_kmh` is what the rides in this direction keep to, all but one of three or more, or
+    all but a quarter of many.
     `witnesses` counts the rides that no signal stopped in that section.
     """
 
@@ -46,7 +48,8 @@ def envelope_of(route: Route, crossings: Sequence[Crossing], enough: int) -> Env
         low, high = crossing.start.distance_m, crossing.end.distance_m
         free = not any(low < stop.distance_m < high for stop in crossing.ride.stops)
         seen[start < end].append((slice(first, last + 1), _speeds(crossing, shares), free))
-    own, both = _highest(seen[True], len(where)), _highest(seen[True] + seen[False], len(where))
+    own = _highest(seen[True], len(where), _SEVERAL)
+    both = _highest(seen[True] + seen[False], len(where), _SEVERAL + enough - 1)
     speed, brisk, _, witnesses, _ = np.where(own[3] >= enough, own, both)
     # One ride may have crawled for a reason of its own, unless the others are slow there too.
     usual = np.where((own[4] >= 2) | (speed <= _THROAT), own[2], np.nan)
@@ -62,28 +65,31 @@ def _speeds(crossing: Crossing, shares: Floats) -> Floats:
     # The square of the speed is linear in distance while the acceleration is steady.
     speeds = median_filter(np.sqrt(np.interp(where, distance, speed**2)) / KMH, 7, mode="nearest")
     after = np.clip(np.searchsorted(distance, where), 1, len(distance) - 1)
+    time = crossing.ride.fixes["time_s"].to_numpy()
     unseen = distance[after] - distance[after - 1] > _LONGEST_GAP
+    unseen &= time[after] - time[after - 1] > 1.5 * np.median(np.diff(time))
     unseen |= (where < distance[0]) | (where > distance[-1])
     return np.where(unseen & (shares % 1 > 0), np.nan, speeds)
 
 
-def _highest(seen: list[_Seen], size: int) -> Floats:
+def _highest(seen: list[_Seen], size: int, several: int) -> Floats:
     """The fields of an envelope and the number of rides as rows, NaN where no ride was seen."""
     depth, witnesses = np.zeros(size, dtype=int), np.zeros(size)
     for cells, speeds, free in seen:
         depth[cells] += 1
         witnesses[cells] += np.isfinite(speeds) & free
     columns = np.arange(size)
-    table = np.full((depth.max() + 1, size), np.nan)
+    table = np.full((depth.max() + 2, size), np.nan)
     for cells, speeds, _ in seen:
         table[depth[cells], columns[cells]] = speeds
         depth[cells] -= 1
     fastest = -np.sort(-table, axis=0)
     rides = np.isfinite(fastest).sum(axis=0)
-    # Among many rides, the very fastest may be badly measured.
+    # The fastest may be badly measured, so among several it counts for little more than the next.
+    fastest[0] = np.where(rides >= several, np.fmin(fastest[0], fastest[1] + _SPEEDING), fastest[0])
     top = fastest[np.minimum(rides // 10, 2), columns]
     speed = np.maximum(fastest[rides // 4, columns], top - _SPEEDING)
     faster_half = np.maximum(rides // 2, np.clip(rides - 1, 1, 2))
     brisk = np.cumsum(fastest, axis=0)[faster_half - 1, columns] / faster_half
-    usual = fastest[(rides >= 3).astype(int), columns]
+    usual = fastest[np.maximum(rides >= 3, rides // 4), columns]
     return np.array([speed, brisk, usual, witnesses, rides])

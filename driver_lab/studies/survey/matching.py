@@ -33,19 +33,19 @@ def runs_on(scenarios: Sequence[Scenario], rides: Sequence[Ride]) -> list[Run]:
 def _runs_on(layout: Layout, ride: Ride) -> list[Run]:
     line = layout.scenario.line
     position = {station.name: station.position_m for station in line.stations}
-    return [
-        replace(run, surroundings=surroundings_of(layout, run))
-        for run in runs_between(ride, _calls(line, ride))
-        if same_way(position[run.destination] - position[run.origin], run.length_m)
-    ]
-
-
-def _calls(line: Line, ride: Ride) -> dict[int, str]:
     located = [
         Station(station.name, station.latitude, station.longitude)
         for station in line.stations
         if station.latitude is not None and station.longitude is not None
     ]
+    return [
+        replace(run, surroundings=surroundings_of(layout, run))
+        for run in runs_between(ride, _calls(line, located, ride), located)
+        if same_way(position[run.destination] - position[run.origin], run.length_m)
+    ]
+
+
+def _calls(line: Line, located: Sequence[Station], ride: Ride) -> dict[int, str]:
     calls = calls_of(ride, located)
     if len(located) == len(line.stations):
         return calls

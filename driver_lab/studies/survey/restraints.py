@@ -24,6 +24,8 @@ _PLATFORM = round(100 / STEP)  # cells beside a stop, where slowness means nothi
 _APPROACH = round(550 / STEP)  # before a stop, where drivers roll in slowly by habit
 _CRAWL = 22.0  # km/h
 _LEAST_CRAWL = round(250 / STEP)
+_SURE_CRAWL = 27.0  # km/h
+_LEAST_SURE_CRAWL = round(150 / STEP)
 _MANY = 3  # rides
 
 
@@ -68,10 +70,13 @@ def _restraint(envelope: Envelope, cells: np.ndarray) -> Restraint:
 
 def crawls(envelope: Envelope, stops: Sequence[int]) -> Iterator[tuple[slice, float]]:
     """Long stretches at a snail's pace, as over the points to the usual platform; and that pace."""
-    slow = median_filter(np.nan_to_num(envelope.usual_kmh, nan=np.inf), 5) <= _CRAWL
+    sure = envelope.witnesses >= 2 * _MANY  # so many rides show a brief one too, as in a street
+    usual = median_filter(np.nan_to_num(envelope.usual_kmh, nan=np.inf), 5)
+    slow = usual <= np.where(sure, _SURE_CRAWL, _CRAWL)
     slow[list(stops)] = False
     for start, end in spans(slow):
-        if end - start >= _LEAST_CRAWL and envelope.witnesses[start:end].any():
+        least = _LEAST_SURE_CRAWL if sure[start:end].all() else _LEAST_CRAWL
+        if end - start >= least and envelope.witnesses[start:end].any():
             pace = float(np.nanmedian(envelope.usual_kmh[start:end]))
             yield slice(start - (start - 1 in stops), end), pace
 

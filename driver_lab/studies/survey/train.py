@@ -23,7 +23,8 @@ _USUAL_RESISTANCE = np.array([0.015, 4.5e-5])  # m/s2 at rest, and per (m/s)^2
 _USUAL_RATE = 0.6  # m/s2, of starting and braking, where no ride shows it
 _BAND = 10 * KMH
 _FIRM = 0.85  # the quantile of the rides at which the train gives what it has
-_LONGEST_GAP = 20.0  # s
+_SEVERAL = 4
+_LONGEST_GAP = 20.0  # s, in a log that has fixes more often
 
 
 def stock_of(crossings: Sequence[Crossing], top_speed_kmh: float) -> Stock:
@@ -57,11 +58,18 @@ def _traces(crossing: Crossing) -> list[Floats]:
     ends = [crossing.start.distance_m, crossing.end.distance_m]
     rows = slice(*np.searchsorted(fixes["distance_m"].to_numpy(), ends))
     time, speed = fixes["time_s"].to_numpy()[rows], fixes["speed_ms"].to_numpy()[rows]
+    longest = max(_LONGEST_GAP, 1.2 * np.median(np.diff(fixes["time_s"])))
     traces = (
         np.interp(np.arange(time[first], time[last]), time, speed)
-        for first, last in spans(np.diff(time) <= _LONGEST_GAP)
+        for first, last in spans(np.diff(time) <= longest)
     )
     return [trace for trace in traces if len(trace) > 10]
+
+
+def _firm(rates: list[float]) -> float:
+    """Among several, the highest counts for no more than the next."""
+    most = sorted(rates)[-2 if len(rates) >= _SEVERAL else -1]
+    return float(min(np.quantile(rates, _FIRM), most))
 
 
 def _slope(trace: Floats) -> Floats:
@@ -104,7 +112,7 @@ def _full_acceleration(traces: list[Floats], top: float, air: float) -> tuple[Fl
     most = max(map(len, rates), default=0)
     seen = [band for band, found in enumerate(rates) if found and len(found) >= min(3, most / 4)]
     middles = edges[seen] + _BAND / 2 if seen else np.array([5.0])
-    gains = np.array([float(np.quantile(rates[band], _FIRM)) for band in seen] or [_USUAL_RATE])
+    gains = np.array([_firm(rates[band]) for band in seen] or [_USUAL_RATE])
     speeds = np.unique(np.append(np.arange(0, top - 1, _BAND), top))
     # Beyond the speeds that were seen, the power stays as it was.
     drag = _USUAL_RESISTANCE[0] + air * np.append(speeds, middles[-1]) ** 2
@@ -123,4 +131,4 @@ def _service_deceleration(traces: list[Floats]) -> float:
             if len(starts):
                 ends = np.interp(loss - falling[starts], -falling, np.arange(len(falling)))
                 rates.append(loss / (ends - starts).min())
-    return float(np.clip(np.quantile(rates, _FIRM), 0.1, 1.5)) if rates else _USUAL_RATE
+    return float(np.clip(_firm(rates), 0.1, 1.5)) if rates else _USUAL_RATE

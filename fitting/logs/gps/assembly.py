@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import uniform_filter1d
 
+from fitting.logs.gps.halts import Crossing, Halt
 from fitting.logs.gps.legs import Leg
 from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.screening import TOP_SPEED
 from fitting.logs.gps.smoothing import Measured, smooth
-from fitting.logs.gps.stops import Crossing, Halt, halts_of
+from fitting.logs.gps.stops import halts_of
 from fitting.places.earth import extended, to_degrees
 from fitting.rides import REST_SPEED, Stop
 from rail_kit.arrays import Floats
@@ -20,7 +21,9 @@ ADDED = -1  # the row of a fix that the log does not hold: an arrival or a depar
 
 _LEAST_RIDE = 250.0  # m
 _LEAST_FIXES = 12
-_SPARSEST = 35.0  # s between fixes, on average, at which stops can still be told
+_HARDEST = 2.5  # m/s2, that a train keeps up for
+_SUSTAINED = 6.0  # s
+_SPARSEST = 35.0  # s between fixes, on average, at which positions alone still tell stops
 
 
 def rides_of(leg: Leg, options: GpsOptions) -> Iterator[tuple[pd.DataFrame, tuple[Stop, ...]]]:
@@ -46,7 +49,8 @@ def _move(leg: Leg, start: Crossing, end: Crossing, neighbours: int) -> pd.DataF
     """From a departure to the next arrival, smoothed on its own so that its ends stay sharp."""
     rows = slice(*np.searchsorted(leg.time, [start.time + 0.2, end.time - 0.2]))
     count = rows.stop - rows.start
-    if count < 2 - (start.seen and end.seen) or end.time - start.time > _SPARSEST * (count + 3):
+    sparsest = _SPARSEST * (2 if np.isfinite(leg.speed.value[rows]).all() else 1)
+    if count < 2 - (start.seen and end.seen) or end.time - start.time > sparsest * (count + 3):
         return None
 
     def framed(values: Floats, first: float, last: float) -> Floats:
@@ -79,7 +83,11 @@ def _move(leg: Leg, start: Crossing, end: Crossing, neighbours: int) -> pd.DataF
 
 
 def _is_possible(move: pd.DataFrame) -> bool:
-    return bool(move["speed_ms"].max() < TOP_SPEED and move["acceleration_ms2"].abs().max() < 5.0)
+    """A receiver that lags and then catches up shows a change of speed that no train makes."""
+    time, speed = move["time_s"].to_numpy(), move["speed_ms"].to_numpy()
+    change = np.abs(np.interp(time + _SUSTAINED, time, speed) - speed).max()
+    sudden = change > _HARDEST * _SUSTAINED or move["acceleration_ms2"].abs().max() >= 5.0
+    return bool(speed.max() < TOP_SPEED and not sudden)
 
 
 def _standing(leg: Leg, since: float, until: float, distance: float) -> pd.DataFrame:

@@ -84,9 +84,10 @@ def _moves(motion: Motion) -> list[Span]:
 def _is_train(motion: Motion, move: Span, least: float) -> bool:
     time, points = motion.time[slice(*move)], motion.position[slice(*move)]
     reach = lengths(points - points[0]).max()
-    fast = np.sum(steps(points) > _RUNNING * np.diff(time))
+    running = np.diff(time)[steps(points) > _RUNNING * np.diff(time)]
+    fast = len(running) >= 3 or (len(running) == 2 and running.min() > 15)
     crawls = reach > 4 * _LEAST_MOVE and len(time) >= LEAST_FIXES
-    return bool(crawls or (reach > least and fast >= 3 and time[-1] - time[0] > least / 10))
+    return bool(crawls or (reach > least and fast and time[-1] - time[0] > least / 10))
 
 
 def _heading(points: Floats) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import median_filter
 
+from fitting.logs.gps.beat import on_the_beat
 from fitting.logs.gps.clock import in_time_order
 from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.raw import Cause, Tally
@@ -17,6 +18,7 @@ LEAST_FIXES = 8
 TOP_SPEED = 125.0  # m/s
 
 _LEAP = 700.0  # m; smaller ones are left to the smoothing
+_OUTAGE = 20.0  # s
 _HEIGHTS = (-450.0, 5500.0)  # m, between which all railways lie
 _LONGEST_GAP = 3 * 3600.0
 _SPEED_UNITS = {"m/s": 1.0, "km/h": 3.6, "mph": 2.23694, "knots": 1.94384, "cm/s": 100, "mm/s": 1e3}
@@ -36,9 +38,12 @@ def screen(
     if len(fixes) < LEAST_FIXES:
         tally.count(Cause.OFF_TRAIN, len(fixes))
         return []
+    if not (fixes["speed"] > 0).any():
+        fixes = on_the_beat(fixes, tally)
     fixes = tally.drop(fixes, _frozen(fixes), Cause.FROZEN)
     fixes = fixes.assign(speed=_metres_per_second(fixes, tally))
     fixes = tally.drop(fixes, _spikes(fixes, options.max_acceleration_ms2), Cause.SPIKE)
+    fixes = tally.drop(fixes, _guesses(fixes), Cause.JUMP)
     tracks = _unbroken(fixes)
     tally.count(Cause.JUMP, len(fixes) - sum(map(len, tracks)))
     return tracks
@@ -104,6 +109,18 @@ def _spikes(fixes: pd.DataFrame, most: float) -> Mask:
     spikes = np.zeros(len(fixes), dtype=bool)
     spikes[rows[1:-1]] = abrupt[:-1] & abrupt[1:]
     return spikes
+
+
+def _guesses(fixes: pd.DataFrame) -> Mask:
+    """A receiver's first fixes after a gap may be its own reckoning, from which it then leaps."""
+    time, points = fixes["time_s"].to_numpy(), points_of(fixes)
+    gaps, moved = np.diff(time), steps(points)
+    leaps = np.flatnonzero(moved > TOP_SPEED * gaps + _LEAP / 4)
+    guessed = np.zeros(len(fixes), dtype=bool)
+    for gap in np.flatnonzero(gaps > _OUTAGE):
+        for leap in leaps[(gap < leaps) & (leaps <= gap + 3)]:
+            guessed[gap + 1 : leap + 1] = True
+    return guessed
 
 
 def _unbroken(fixes: pd.DataFrame) -> list[pd.DataFrame]:

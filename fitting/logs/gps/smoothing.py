@@ -15,6 +15,8 @@ from scipy.ndimage import median_filter
 from fitting.places.earth import lengths
 from rail_kit.arrays import Floats
 
+_SPARSE = 8.0  # s between fixes
+_USUAL_ERROR = 10  # times the least
 _JERK = 0.004  # m2/s5: acceleration changes by about 0.2 m/s2 in ten seconds
 _ROUNDS = 5
 _DRIFT_TIME = 12.0  # s
@@ -43,7 +45,10 @@ class Motion:
 
 
 def noise(time: Floats, values: Floats, least: float) -> Floats:
-    """Each value's standard error, from how far those near it lie off a cubic through others."""
+    """Each value's standard error, from how far those near it lie off a cubic through others.
+
+    Between sparse fixes it is the train that departs from a cubic, so a usual error stands in.
+    """
     if len(time) < 5:
         return np.full(len(time), 5 * least)
     times = np.lib.stride_tricks.sliding_window_view(time, 5)
@@ -53,6 +58,8 @@ def noise(time: Floats, values: Floats, least: float) -> Floats:
     windows = np.lib.stride_tricks.sliding_window_view(columns - columns[0], 5, axis=0)
     misses = lengths(np.einsum("nk,ndk->nd", weights, windows))
     typical = 1.48 * median_filter(misses, 31, mode="mirror")
+    sparse = median_filter(np.ptp(times, axis=1) / 4, 31, mode="mirror") > _SPARSE
+    typical = np.where(sparse, np.minimum(typical, _USUAL_ERROR * least), typical)
     return np.asarray(np.maximum(np.pad(typical, 2, mode="edge"), least))
 
 

@@ -4,49 +4,30 @@ Many loggers fall silent at low speed. So a stop is fitted: steady braking to a 
 steady acceleration from it, through whichever positions and speeds there are around it.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from fitting.logs.gps.halts import Crossing, Halt
 from fitting.logs.gps.legs import Leg
 from fitting.logs.gps.rests import Rest, rests_of
 from fitting.logs.gps.sides import HARDEST_RATE, Side, fit_sides, side_of
 from fitting.logs.gps.smoothing import Motion, smooth
+from fitting.logs.gps.sparse import has_sparse_speeds, sparse_halts
 from fitting.rides import REST_SPEED
 from rail_kit.arrays import Floats
 
 _USUAL_RATE = 0.5  # m/s2, of braking and starting, for want of fixes that tell
 _GENTLE_RATE = 0.2
+_SLOW = 10.0  # m/s
 _PROBE = 100.0  # m
-_LONGEST_SHIFT = 200.0  # m
 _SURE_REST = 15.0  # s
 _LONGEST_UNSEEN = 40.0  # s of braking or starting without a fix, for its time to count
 _LONGEST_UNPLACED = 20.0  # s, the same where no fix on the other side tells the place of the stop
 
 
-@dataclass(frozen=True)
-class Crossing:
-    """The moment at which the speed is 1 m/s. It is not `seen` if no fix is near enough."""
-
-    time: float
-    distance: float
-    seen: bool = True
-
-
-@dataclass(frozen=True)
-class Halt:
-    arrival: Crossing
-    departure: Crossing
-
-    @property
-    def is_whole(self) -> bool:
-        """Whether the train was seen to arrive, and to leave from the same place."""
-        apart = abs(self.departure.distance - self.arrival.distance)
-        return self.arrival.seen and self.departure.seen and apart < _LONGEST_SHIFT
-
-
 def halts_of(leg: Leg) -> list[Halt]:
     """In order. The first and the last enclose the ride; their outer crossings are not seen."""
+    if has_sparse_speeds(leg):
+        return sparse_halts(leg)
     motion = smooth(leg.time, leg.distance, leg.speed)
     rests = rests_of(motion)
     first, last = leg.under_way
@@ -114,10 +95,25 @@ def _fitted_crossings(
     fitted = fit_sides(list(sides.values()), guess, slack)
     if placed and not all(s.explained_by(*f) for s, f in zip(sides.values(), fitted, strict=True)):
         placed, fitted = False, fit_sides(list(sides.values()), guess, np.inf)
-    return {
-        sign: _crossing(leg, motion, sign, values, placed=placed)
-        for sign, values in zip(sides, fitted, strict=True)
-    }
+
+    def crossings(*, placed: bool) -> dict[int, Crossing]:
+        pairs = zip(sides, fitted, strict=True)
+        return {sign: _crossing(leg, motion, sign, each, placed=placed) for sign, each in pairs}
+
+    found = crossings(placed=placed)
+    # Time to spare in a gap proves no stop: the line may bend, or the train have crawled.
+    if placed and not _is_witnessed(motion, rest):
+        alone = crossings(placed=False)
+        return found if any(crossing.seen for crossing in alone.values()) else alone
+    return found
+
+
+def _is_witnessed(motion: Motion, rest: Rest) -> bool:
+    """Whether a fix in a rest or beside it is slow."""
+    first, last = np.searchsorted(motion.time, rest)
+    near = slice(max(first - 1, 0), last + 1)
+    inside = last - first >= 2 and motion.time[last - 1] - motion.time[first] > _SURE_REST / 3
+    return bool(inside or motion.velocity[near].min() < _SLOW)
 
 
 def _is_placed(motion: Motion, rest: Rest, gentlest: float) -> bool:
@@ -143,7 +139,7 @@ def _crossing(leg: Leg, motion: Motion, sign: int, fitted: Floats, *, placed: bo
         nearest, farther = np.interp(
             moment + sign * (unseen + np.array([0, 10])), motion.time, motion.velocity
         )
-        seen = unseen <= _LONGEST_UNPLACED and nearest < 10 and farther > nearest + 1.5
+        seen = unseen <= _LONGEST_UNPLACED and nearest < _SLOW and farther > nearest + 1.5
     distance = sign * (place + REST_SPEED**2 / (2 * max(rate, _GENTLE_RATE)))
     return Crossing(float(moment), float(distance), bool(seen and rate < HARDEST_RATE))
 

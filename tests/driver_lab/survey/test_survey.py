@@ -200,3 +200,23 @@ def test_flat_out_on_the_real_survey_beats_every_real_run(shared_data):
     assert len(runs) == len(split_runs(rides, find_stations(rides)))
     assert all(1 < run.driving_time_s / fastest[run.origin] < 1.35 for run in runs)
     assert max(limits(scenario)) in (125, 130)  # the line's 79 mph
+
+
+def test_one_ride_that_seems_far_too_fast_moves_neither_limit_nor_train(tmp_path):
+    usual = [driven((3000, 59))] * 4
+    (without,) = surveyed(tmp_path, *usual)
+    (scenario,) = surveyed(tmp_path, *usual, calling(3000, top=39, rate=2.0))
+    assert limits(scenario) == limits(without) == [60]
+    one, other = (Vehicle("", *each.stock.values()) for each in (scenario, without))
+    assert one.traction(8) == pytest.approx(other.traction(8), rel=0.1)
+    assert one.service_deceleration == pytest.approx(other.service_deceleration, rel=0.1)
+
+
+def test_many_rides_show_a_brief_crawl_into_a_stop(tmp_path):
+    assert limits(surveyed(tmp_path, *[driven((1500, 59), (200, 24))] * 6)[0]) == [60, 25]
+
+
+def test_limits_are_found_from_a_fix_every_half_minute(tmp_path):
+    steps = [*REST, *driven((6000, 99), (3000, 59), (6000, 99)), *REST]
+    frames = (fixes(steps, start=NOON + 4000 * n)[7 * n :: 30] for n in range(4))
+    assert limits(survey_rides(rides_of(tmp_path, *frames))[0]) == [100, 60, 100]

@@ -238,7 +238,11 @@ def test_more_neighbours_calm_the_acceleration(tmp_path):
 
 @pytest.mark.parametrize(
     ("folder", "runs", "stations", "top_kmh"),
-    [("kolkata", 80, 22, 105), ("caltrain", 27, 8, 140), ("westfalen", 185, 42, 175)],
+    [
+        ("kolkata", 80, 22, 105),
+        ("caltrain", 27, 8, 140),
+        ("westfalen", 185, 42, 175),
+    ],
 )
 def test_real_rides(shared_data, folder, runs, stations, top_kmh):
     reading = read_rides(shared_data / "gps" / folder, strict=True)
@@ -255,8 +259,10 @@ def test_awkward_real_logs(shared_data):
     reading = read_rides(shared_data / "gps" / "awkward")
     assert_sound(reading)
     assert all(ride.fixes["speed_ms"].max() < 40 for ride in reading.rides)
-    (ring,) = (ride for ride in reading.rides if ride.log == "tokyo-waypoints")
-    assert 24 <= len(ring.stops) <= 27
+    # Twice its receiver catches up at over 110 km/h, on a line for 90, and the ride is cut there.
+    ring = [ride for ride in reading.rides if ride.log == "tokyo-waypoints"]
+    assert len(ring) == 3
+    assert 24 <= sum(len(ride.stops) for ride in ring) <= 27
     assert len(reading.logs) == 3
     with pytest.raises(InputError, match="inaccurate: 207"):
         read_rides(shared_data / "gps" / "awkward" / "speed-unknown.csv")
