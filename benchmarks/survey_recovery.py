@@ -58,7 +58,7 @@ def logged_rides(scenario: Scenario, count: int, driver: str = "agent") -> list[
     simulation = simulate(scenario, driver=driver, replications=count, trajectories=count)
     with tempfile.TemporaryDirectory() as folder:
         for number, trajectory in enumerate(simulation.trajectories):
-            Path(folder, f"{number:03}.csv").write_text(csv_log(trajectory))
+            Path(folder, f"{number:03}.csv").write_text(csv_log(trajectory, line=scenario.line))
         return read_rides(folder).rides
 
 

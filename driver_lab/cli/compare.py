@@ -75,12 +75,12 @@ def _margin(text: str) -> tuple[tuple[str, str] | None, tuple[float, float]]:
     return (origin, destination) if section else None, (faster, slower)
 
 
-def show_comparison(comparison: "Comparison") -> None:
+def show_comparison(comparison: "Comparison", rivals: tuple[str, ...] = ()) -> None:
     from driver_lab.studies.comparison import verdict
 
     say(verdict.finding(comparison))
     header, rows = verdict.score_table(comparison)
     show_table(header, rows)
     say("Times in seconds; lower is closer. The report explains each column.")
-    for caution in verdict.cautions(comparison):
+    for caution in verdict.cautions(comparison, rivals):
         warn(caution)

@@ -1,6 +1,7 @@
 """Options of the commands that read GPS logs, and their account of the reading."""
 
 from collections import Counter
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
@@ -19,6 +20,10 @@ Columns = Annotated[
 Cleaning = Annotated[
     list[str] | None,
     Option("--clean", metavar="SETTING=VALUE", help="Change a setting, as in min_satellites=6."),
+]
+Stations = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Name the stations from a GTFS feed or a table of coordinates."),
 ]
 TimeZone = Annotated[
     str | None,

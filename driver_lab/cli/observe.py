@@ -19,6 +19,7 @@ def command(
     scenario: Annotated[
         Path | None, Option(metavar="FILE", help="Take the stations from this scenario.")
     ] = None,
+    stations: log_options.Stations = None,
     column: log_options.Columns = None,
     clean: log_options.Cleaning = None,
     time_zone: log_options.TimeZone = None,
@@ -32,10 +33,16 @@ def command(
     from rail_kit.tables import to_csv
 
     settings = log_options.gps_options(column, clean, time_zone)
-    check_results([out], [scenario, *find_logs(logs)])
+    check_results([out], [scenario, stations, *find_logs(logs)])
     with progress_bars() as progress:
         seen = observe(
-            logs, scenario, options=settings, strict=strict, jobs=jobs, progress=progress
+            logs,
+            scenario,
+            stations=stations,
+            options=settings,
+            strict=strict,
+            jobs=jobs,
+            progress=progress,
         )
     write_files({out: to_csv(seen.driving_times)})
     log_options.show_reading(seen.reading)
@@ -47,4 +54,6 @@ def _show(seen: "Observation") -> None:
     used = {(run.log, run.ride) for run in seen.runs}
     if idle := [ride.name for ride in seen.reading.rides if (ride.log, ride.name) not in used]:
         warn(f"no run between two stations in {counted(len(idle), 'ride')}: {listed(idle)}")
+    for caution in seen.cautions:
+        warn(caution)
     show_sections(seen.driving_times, {"Least": 0.0, "Median": 0.5, "Most": 1.0})

@@ -8,7 +8,7 @@ from typer import Option
 
 from driver_lab.cli import log_options, options
 from driver_lab.cli.compare import show_comparison
-from driver_lab.cli.terminal import progress_bars, say
+from driver_lab.cli.terminal import progress_bars, say, warn
 from rail_kit.phrases import counted
 
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ def command(
     folds: Annotated[int, Option(min=2, help="The most folds to cross-validate in.")] = 10,
     replications: options.Replications = 100,
     seed: options.Seed = 0,
+    stations: log_options.Stations = None,
     column: log_options.Columns = None,
     clean: log_options.Cleaning = None,
     time_zone: log_options.TimeZone = None,
@@ -39,11 +40,12 @@ def command(
     from rail_sim.replications.simulation import cluster
 
     settings = log_options.gps_options(column, clean, time_zone)
-    check_folder(out, [*logs, *(holdout or ())])
+    check_folder(out, [*logs, *(holdout or ()), *filter(None, [stations])])
     with cluster(scheduler), progress_bars() as progress:
         done = study(
             logs,
             holdout=holdout,
+            stations=stations,
             folds=folds,
             replications=replications,
             seed=seed,
@@ -62,6 +64,7 @@ def check_folder(out: Path, inputs: Sequence[Path] = ()) -> None:
 
 
 def publish(done: "Study", out: Path, cautions: tuple[str, ...] = ()) -> None:
+    from driver_lab.studies.study.rivals import RIVALS
     from driver_lab.studies.survey import scenario_files
     from rail_kit.output import write_files
     from rail_kit.tables import to_csv
@@ -77,5 +80,7 @@ def publish(done: "Study", out: Path, cautions: tuple[str, ...] = ()) -> None:
     write_files(files)
     log_options.show_reading(done.reading)
     say(f"Found {counted(len(done.observed), 'held-out ride')} between stations.\n")
-    show_comparison(done.comparison)
+    show_comparison(done.comparison, RIVALS)
+    for caution in done.cautions:
+        warn(caution)
     say(f"Wrote {out}; open {out / 'report.html'}")

@@ -6,10 +6,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from driver_agent.errors import InputError
 from driver_lab.studies.survey.matching import runs_on
+from driver_lab.studies.survey.naming import Naming
 from driver_lab.studies.survey.scenarios import no_runs
 from fitting.logs.gps import GpsOptions, Reading, read_rides
-from fitting.places.stations import find_stations, split_runs
+from fitting.places.stations import split_runs
 from fitting.rides import Run
 from rail_kit.inputs import Paths
 from rail_kit.parallel import Progress
@@ -24,22 +26,31 @@ class Observation:
     driving_times: pd.DataFrame
     runs: list[Run]
     reading: Reading
+    cautions: tuple[str, ...] = ()
 
 
 def observe(
     logs: Paths,
     scenario: Scenario | str | Path | None = None,
     *,
+    stations: str | Path | None = None,
     options: GpsOptions | None = None,
     strict: bool = False,
     jobs: int = 1,
     progress: Progress | None = None,
 ) -> Observation:
-    """Every run between stations: those of the scenario, or else those that the rides show."""
+    """Every run between stations: those of the scenario, or else those that the rides show.
+
+    The latter take their names from `stations`, a GTFS feed or a table of coordinates.
+    """
+    if scenario is not None and stations is not None:
+        raise InputError("a scenario names its own stations: give it or a list of names, not both")
+    naming, nameless = Naming.from_file(stations), list[str]()
     line = None if scenario is None else open_sound(scenario)
     reading = read_rides(logs, options=options, strict=strict, jobs=jobs, progress=progress)
     if line is None:
-        runs = split_runs(reading.rides, find_stations(reading.rides))
+        found, nameless = naming.stations(reading.rides)
+        runs = split_runs(reading.rides, found)
         wanted = "runs from one station to another"
     else:
         runs = runs_on([line], reading.rides)
@@ -47,7 +58,7 @@ def observe(
         wanted = f"can be matched to two stations of {name}, in its direction"
     if not runs:
         raise no_runs(reading, wanted)
-    return Observation(driving_times(runs), runs, reading)
+    return Observation(driving_times(runs), runs, reading, tuple(nameless))
 
 
 def driving_times(runs: Sequence[Run]) -> pd.DataFrame:

@@ -16,7 +16,7 @@ def test_the_demo(tmp_path):
     done = driver_agent("demo", "--out", tmp_path)
     assert done.status == 0, done.err
     errors = json.loads((tmp_path / "comparison.json").read_text())["errors"]
-    assert list(errors) == list(DRIVERS)
+    assert list(errors) == [*DRIVERS, "supplement", "history"]
     assert errors["agent"]["p50"] < errors["flat-out"]["p50"] / 2
     assert "synthetic" in (tmp_path / "report.html").read_text()
     (scenario,) = (tmp_path / "scenarios").iterdir()
@@ -73,5 +73,7 @@ def test_kolkata(shared_data):
     done = study(shared_data / "gps" / "kolkata", folds=2, replications=15)
     miss = done.comparison.overall["mae_s"]
     assert len(done.observed) >= 55
+    assert all(ride.fixes["height_m"].std() > 1 for ride in done.reading.rides)
+    assert [each.line.gradients for each in done.scenarios] == [(), ()]  # it is a plain
     assert done.observed["driving_time_s"].mean() == pytest.approx(215, abs=10)
     assert miss["agent"] < 0.7 * miss["flat-out"]

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
 
+import pandas as pd
+
 from driver_lab.report.figures.style import colours
 from driver_lab.report.pages import gallery
 from driver_lab.report.pages.rendering import bracketed, number, percent, render
@@ -11,10 +13,11 @@ from driver_lab.studies.comparison import Comparison, verdict
 from driver_lab.studies.comparison.matching import SECTION, Section, section_name, sections_of
 from driver_lab.studies.comparison.section import LANDMARKS
 from driver_lab.studies.realised.observed import FRAME_NAME
-from fitting.rides import Run
+from fitting.rides import Ride, Run
 from rail_kit.parallel import Progress
 from rail_kit.phrases import Table, counted
 from rail_sim.replications.simulation import Simulation
+from rail_sim.scenario.format import Scenario
 
 _MOST_ROUTES = 4
 _TITLES = {
@@ -36,6 +39,9 @@ def comparison_report(
     *,
     real_runs: Sequence[Run] = (),
     simulations: Mapping[str, Sequence[Simulation]] | None = None,
+    lines: Sequence[Scenario] = (),
+    rides: Sequence[Ride] = (),
+    rivals: pd.DataFrame | None = None,
     title: str = "Simulated and observed driving times",
     facts: Mapping[str, object] | None = None,
     cautions: Sequence[str] = (),
@@ -44,7 +50,9 @@ def comparison_report(
     """One HTML page that needs no other file.
 
     `simulations`, by driver and with trajectories, add the diagrams, and `real_runs` the real
-    speeds. `facts` and `cautions` join those under the finding; a fact replaces one of its name.
+    speeds. `lines` are drawn along their length, and `rides` on a map. `rivals` is a study's table
+    of that name. `facts` and `cautions` join those under the finding; a fact replaces one of its
+    name.
     """
     given = simulations or {}
     runs = {name: given.get(name, ()) for name in comparison.simulated}
@@ -57,10 +65,18 @@ def comparison_report(
         title=title,
         finding=verdict.finding(comparison),
         explanation=verdict.explanation(comparison),
-        cautions=[*cautions, *gallery.fault_cautions(runs), *verdict.cautions(comparison)],
+        cautions=[
+            *cautions,
+            *gallery.fault_cautions(runs),
+            *verdict.cautions(comparison, () if rivals is None else list(rivals.index)),
+        ],
+        rivals=None if rivals is None else _rivals(rivals),
+        maps=[gallery.map_card(rides, real_runs, lines)] if rides else [],
+        lines=[gallery.line_card(line, real_runs) for line in lines[: gallery.MOST_LINES]],
+        more_lines=max(len(lines) - gallery.MOST_LINES, 0),
         facts={**_facts(comparison, runs), **(facts or {})},
         scores=verdict.score_table(comparison),
-        colours=colours(list(runs)),
+        colours={name: colour for name, colour in colours(list(runs)).items() if runs[name]},
         sections=len(times.sections),
         violins=times.cards(_captions(comparison), progress),
         speeds=gallery.speed_cards(times.drawn(), runs, real_runs, progress),
@@ -70,6 +86,22 @@ def comparison_report(
         comparison=comparison,
         **_tables(comparison),
     )
+
+
+def _rivals(rivals: pd.DataFrame) -> Table:
+    header = ("Rival", "Rides", "Its miss", "Agent's", "Ratio", "Its CRPS", "Agent's", "Ratio")
+    return header, [
+        (
+            str(name),
+            number(row["rides"]),
+            *(
+                number(row[column], digits)
+                for key in ("mae", "crps")
+                for column, digits in ((f"rival_{key}_s", 1), (f"{key}_s", 1), (f"{key}_ratio", 2))
+            ),
+        )
+        for name, row in rivals.iterrows()
+    ]
 
 
 def _facts(comparison: Comparison, runs: Mapping[str, Sequence[Simulation]]) -> dict[str, str]:

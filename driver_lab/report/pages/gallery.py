@@ -10,6 +10,8 @@ import pandas as pd
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from driver_lab.report.figures.line_profile import draw_line_profile
+from driver_lab.report.figures.route_map import draw_map
 from driver_lab.report.figures.speeds import draw_speeds
 from driver_lab.report.figures.style import CARD, WIDE
 from driver_lab.report.figures.time_distance import draw_stairway, draw_time_distance, first_trains
@@ -17,14 +19,16 @@ from driver_lab.report.figures.violins import draw_violins
 from driver_lab.report.pages.rendering import embed, number, percent
 from driver_lab.studies.comparison.matching import SECTION, Section, section_name, sections_of
 from driver_lab.studies.comparison.speeds import speed_bands
-from fitting.rides import Run
+from fitting.rides import Ride, Run
 from rail_kit.arrays import Floats
 from rail_kit.parallel import Progress
 from rail_kit.phrases import Table, counted, listed, seconds
 from rail_sim.blocking import PARTS, BlockingTimes, blocking_times, has_blocks
 from rail_sim.replications.simulation import Simulation
+from rail_sim.scenario.format import Scenario
 
 MOST_SECTIONS = 80  # that are drawn; the tables hold all
+MOST_LINES = 12
 _MOST_PAIRS = 30
 
 
@@ -100,6 +104,18 @@ def speed_cards(
         if progress:
             progress("Drawing speeds", done, len(driven))
     return cards
+
+
+def map_card(rides: Sequence[Ride], runs: Sequence[Run], lines: Sequence[Scenario]) -> Card:
+    return Card("", _in_two_widths(partial(draw_map, rides, runs, lines), "Map of the rides"))
+
+
+def line_card(scenario: Scenario, runs: Sequence[Run]) -> Card:
+    line = scenario.line
+    picture = _in_two_widths(partial(draw_line_profile, line, runs), f"Along {scenario.name}")
+    level = "" if line.gradients else ", taken to be level"
+    caption = f"{line.length_m / 1000:,.1f} km and {counted(len(line.stations), 'station')}{level}."
+    return Card(scenario.name, picture, caption)
 
 
 def time_distance_card(simulation: Simulation, name: str) -> Card:

@@ -19,10 +19,12 @@ def closest(comparison: Comparison) -> str:
 def finding(comparison: Comparison) -> str:
     best = closest(comparison)
     rides = counted(len(comparison.observed), "observed ride")
-    miss = f"{seconds(comparison.overall.at[best, 'mae_s'])} on average"
+    scores = comparison.overall.loc[best]
     if len(comparison.overall) == 1:
-        return f"The driving times of “{best}” miss the {rides} by {miss}."
-    return f"“{best}” comes closest to the {rides}, missing by {miss}{_verdict(comparison, best)}."
+        miss = seconds(scores["mae_s"])
+        return f"The driving times of “{best}” miss the {rides} by {miss} on average."
+    crps = f"with a CRPS of {scores['crps_s']:,.1f} s"
+    return f"“{best}” comes closest to the {rides}, {crps}{_verdict(comparison, best)}."
 
 
 def _verdict(comparison: Comparison, best: str) -> str:
@@ -44,19 +46,23 @@ def explanation(comparison: Comparison) -> str:
     scores = comparison.overall.loc[best]
     bias, mean = scores["bias_s"], comparison.observed["driving_time_s"].mean()
     lean = f"{seconds(abs(bias))} too {'fast' if bias > 0 else 'slow'}"
+    misses = comparison.overall["mae_s"]
+    rival = f", that of “{misses.idxmin()}” by only {misses.min():,.1f} s"
     return (
         f"The observed rides take {seconds(mean)} on average, and “{best}” is "
-        f"{lean if abs(bias) >= 0.05 else 'neither faster nor slower'}. Its band from the 5th to "
-        f"the 95th percentile holds {scores['coverage']:.0%} of them; a true band would hold 90%."
+        f"{lean if abs(bias) >= 0.05 else 'neither faster nor slower'}. Its median misses a ride "
+        f"by {misses[best]:,.1f} s on average{rival * bool(misses.min() < misses[best] - 0.05)}. "
+        f"Its band from the 5th to the 95th percentile holds {scores['coverage']:.0%} of the "
+        "rides; a true band would hold 90%."
     )
 
 
-def cautions(comparison: Comparison) -> list[str]:
-    """All that a reader should know before trusting the figures."""
-    return [*_shortages(comparison), *_omissions(comparison)]
+def cautions(comparison: Comparison, rivals: Sequence[str] = ()) -> list[str]:
+    """All that a reader should know before trusting the figures. `rivals` were not simulated."""
+    return [*_shortages(comparison, rivals), *_omissions(comparison)]
 
 
-def _shortages(comparison: Comparison) -> list[str]:
+def _shortages(comparison: Comparison, rivals: Sequence[str]) -> list[str]:
     sentences = []
     if comparison.journeys < LEAST_JOURNEYS:
         sentences.append(
@@ -70,7 +76,7 @@ def _shortages(comparison: Comparison) -> list[str]:
             f"{which} {'has' if len(few) in (1, total) else 'have'} under {ENOUGH_RIDES} observed "
             "rides, too few to trust the 5th and 95th percentile or the mode."
         )
-    sections = comparison.sections
+    sections = comparison.sections[~comparison.sections["driver"].isin(rivals)]
     thin = sections.loc[sections["simulated_rides"].between(2, ENOUGH_RIDES - 1), "driver"]
     if len(thin):
         sentences.append(

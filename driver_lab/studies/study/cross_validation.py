@@ -2,20 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import pandas as pd
 
 from driver_agent import DRIVERS, InputError, Model
 from driver_lab.report import comparison_report
 from driver_lab.studies.comparison import Comparison, compare
+from driver_lab.studies.comparison.matching import SECTION
 from driver_lab.studies.observation import driving_times
 from driver_lab.studies.study.folds import Fold, Trial, learn
+from driver_lab.studies.study.rivals import RIVALS, against_rivals, rival_cautions
 from driver_lab.studies.survey import runs_on, survey_rides
+from driver_lab.studies.survey.cautions import cautions_of
+from driver_lab.studies.survey.naming import Naming
 from driver_lab.studies.survey.scenarios import no_runs
 from fitting.logs.files import find_logs, is_matrics
 from fitting.logs.gps import GpsOptions, Reading, read_rides
 from fitting.logs.gps.reading import short_names
-from fitting.places.stations import find_stations, split_runs
+from fitting.places.stations import split_runs
 from fitting.rides import Ride, Run
 from rail_kit.inputs import Paths
 from rail_kit.parallel import Progress, each
@@ -36,6 +41,12 @@ class Study:
     simulations: dict[str, list[Simulation]]
     reading: Reading
     seed: int
+    cautions: tuple[str, ...] = ()
+
+    @property
+    def rivals(self) -> pd.DataFrame:
+        """`agent` against `supplement` and `history`, on the rides that each can predict."""
+        return against_rivals(self.comparison, self.observed)
 
     def report(self, *, cautions: Sequence[str] = (), progress: Progress | None = None) -> str:
         """One HTML page, with any `cautions` of your own under the finding."""
@@ -46,7 +57,8 @@ class Study:
             "Seed": self.seed,
             "Replications": f"{self.simulations['agent'][0].summary['replications']:,}",
         }
-        cautions = [*cautions, *(f"Skipped {message}." for message in self.reading.skipped)]
+        skipped = (f"Skipped {message}." for message in self.reading.skipped)
+        cautions = [*cautions, *self.cautions, *skipped]
         if stopped := int((self.observed["unplanned_stops"] > 0).sum()):
             cautions.append(
                 f"A stop between stations lengthens {counted(stopped, 'observed ride')}. A survey "
@@ -56,6 +68,9 @@ class Study:
             self.comparison,
             real_runs=self.runs,
             simulations=self.simulations,
+            lines=self.scenarios,
+            rides=self.reading.rides,
+            rivals=self.rivals,
             facts=facts,
             cautions=cautions,
             progress=progress,
@@ -66,6 +81,7 @@ def study(
     logs: Paths,
     *,
     holdout: Paths | None = None,
+    stations: str | Path | None = None,
     folds: int = 10,
     replications: int = 100,
     seed: int = 0,
@@ -74,15 +90,19 @@ def study(
     jobs: int = 1,
     progress: Progress | None = None,
 ) -> Study:
-    """Score every driver on the `holdout` logs, or else cross-validated in at most `folds`."""
+    """Score every driver on the `holdout` logs, or else cross-validated in at most `folds`.
+
+    `stations` is a GTFS feed or a table of coordinates, from which they take their names.
+    """
     if folds < 2:
         raise InputError("a cross-validation needs at least 2 folds")
+    naming = Naming.from_file(stations)
     apart = find_logs(holdout) if holdout else []
     # The held-out logs come first, so that it is a copy among the others that is skipped.
     found = list({path.resolve(): path for path in [*apart, *find_logs(logs)]}.values())
     reading = read_rides(found, options=options, strict=strict, jobs=jobs, progress=progress)
-    stations = find_stations(reading.rides)
-    rides = [ride for ride in reading.rides if split_runs([ride], stations)]
+    places, nameless = naming.stations(reading.rides)
+    rides = [ride for ride in reading.rides if split_runs([ride], places)]
     if not rides:
         raise no_runs(reading, "runs from one station to another")
     if apart:
@@ -93,33 +113,60 @@ def study(
     else:
         groups = _dealt(rides, folds)
     work = [
-        Fold(str(number), _others(rides, group), group, stations, replications, seed)
+        Fold(str(number), _others(rides, group), group, places, replications, seed)
         for number, group in enumerate(groups, 1)
     ]
     trials = list(each(Fold.run, work, label="Fitting and driving", jobs=jobs, progress=progress))
-    observed, comparison = score(trials, seed, progress)
     fitted = work[0].fitted if apart else rides
-    scenarios = survey_rides(fitted, stations)
+    scenarios = survey_rides(fitted, places)
+    observed, comparison = score(trials, seed, progress, scenarios)
     model = learn(runs_on(scenarios, fitted), scenarios, seed)
     runs = [run for trial in trials for run in trial.runs]
     simulations = {d: [each for t in trials for each in t.simulations[d]] for d in DRIVERS}
-    return Study(model, scenarios, observed, comparison, runs, simulations, reading, seed)
+    lacking = rival_cautions(against_rivals(comparison, observed))
+    cautions = (*lacking, *nameless, *cautions_of(scenarios, fitted))
+    return Study(model, scenarios, observed, comparison, runs, simulations, reading, seed, cautions)
 
 
 def score(
-    trials: Sequence[Trial], seed: int, progress: Progress | None = None
+    trials: Sequence[Trial],
+    seed: int,
+    progress: Progress | None = None,
+    lines: Sequence[Scenario] = (),
 ) -> tuple[pd.DataFrame, Comparison]:
-    """The held-out driving times, and how each driver's own fold predicts them."""
-    observed = pd.concat(
-        [driving_times(trial.runs).assign(fold=trial.fold) for trial in trials], ignore_index=True
-    )
-    tables = {d: [table for t in trials for table in t.driving_times(d)] for d in DRIVERS}
+    """The held-out driving times, and how each driver and rival predicts them in their own fold.
+
+    The sections of the comparison are in the order of the `lines`.
+    """
+    observed = pd.concat([_observed(trial) for trial in trials], ignore_index=True)
+    tables = {d: [each for t in trials for each in t.driving_times(d)] for d in (*DRIVERS, *RIVALS)}
     if not tables["agent"]:
         logs = ", ".join(observed["log"].unique()[:3])
         raise InputError(f"{logs}: no held-out ride runs over a line that the other logs cover")
     simulated = {driver: pd.concat(own, ignore_index=True) for driver, own in tables.items()}
     journeys = observed.assign(journey=observed["log"] + ": " + observed["train"])
-    return observed, compare(journeys, simulated, seed=seed, progress=progress)
+    ordered = _in_line_order(journeys, lines)
+    return observed, compare(ordered, simulated, seed=seed, progress=progress)
+
+
+def _observed(trial: Trial) -> pd.DataFrame:
+    history = trial.rivals["history"].groupby(SECTION)["own"].sum().to_dict()
+    counts = [int(history.get((run.origin, run.destination), 0)) for run in trial.runs]
+    return driving_times(trial.runs).assign(fold=trial.fold, history_rides=counts)
+
+
+def _in_line_order(rides: pd.DataFrame, lines: Sequence[Scenario]) -> pd.DataFrame:
+    """Each section goes with the first line that holds it; any that none holds come last."""
+    orders = [{s.name: at for at, s in enumerate(each.line.stations)} for each in lines]
+
+    def place(origin: str, destination: str) -> tuple[int, ...]:
+        for number, order in enumerate(orders):
+            if origin in order and order[origin] < order.get(destination, -1):
+                return number, order[origin], order[destination]
+        return (len(orders),)
+
+    places = [place(*section) for section in rides[SECTION].to_numpy()]
+    return rides.iloc[sorted(range(len(rides)), key=places.__getitem__)].reset_index(drop=True)
 
 
 def _held_out(rides: list[Ride], logs: set[str], first: str) -> list[Ride]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from driver_agent import DRIVERS, Model, load_model
 from driver_lab.studies.calibration.from_runs import trains_over, tuned_to_runs
+from driver_lab.studies.study.rivals import rival_times
 from driver_lab.studies.survey import runs_on, survey_rides
 from fitting.fit import fit_runs
 from fitting.places.stations import Station, split_runs
@@ -24,8 +25,12 @@ class Trial:
     fold: str
     runs: list[Run]
     simulations: dict[str, list[Simulation]]
+    rivals: dict[str, pd.DataFrame]
 
     def driving_times(self, driver: str) -> list[pd.DataFrame]:
+        """Of a driver or a rival."""
+        if driver in self.rivals:
+            return [self.rivals[driver].assign(fold=self.fold)]
         return [each.driving_times.assign(fold=self.fold) for each in self.simulations[driver]]
 
 
@@ -48,8 +53,18 @@ class Fold:
     def survey(self) -> list[Scenario]:
         return survey_rides(self.fitted, self.stations, both_ways=True)
 
-    def drive(self, lines: Sequence[Scenario], model: Model, runs: list[Run]) -> Trial:
-        """Only `agent` gets the model; `tielman` stays the thesis as published."""
+    def drive(
+        self,
+        lines: Sequence[Scenario],
+        model: Model,
+        runs: list[Run],
+        fitted: Sequence[Run] | None = None,
+    ) -> Trial:
+        """Only `agent` gets the model; `tielman` stays the thesis as published.
+
+        The rivals learn from the `fitted` runs, which are all of the fold's unless given.
+        """
+        fitted = split_runs(self.fitted, self.stations) if fitted is None else fitted
         scenarios, published = trains_over(runs, lines), load_model()
         simulations = {
             driver: [
@@ -66,7 +81,7 @@ class Fold:
             ]
             for driver in DRIVERS
         }
-        return Trial(self.name, runs, simulations)
+        return Trial(self.name, runs, simulations, rival_times(fitted, runs, lines))
 
 
 def learn(runs: Sequence[Run], lines: Sequence[Scenario], seed: int) -> Model:

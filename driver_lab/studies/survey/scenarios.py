@@ -5,11 +5,15 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from pathlib import Path
 
 from msgspec.structs import replace
 
 from driver_agent.errors import InputError
+from driver_lab.studies.survey.cautions import cautions_of
+from driver_lab.studies.survey.gradients import gradients
 from driver_lab.studies.survey.limits import speed_limits
+from driver_lab.studies.survey.naming import Naming
 from driver_lab.studies.survey.routes import (
     Crossing,
     Route,
@@ -29,9 +33,11 @@ from rail_sim.scenario import format as file
 from rail_sim.scenario.format import Scenario
 
 _STOCK = "surveyed"
+_LONGEST_STEM = 70  # letters, of up to three bytes
 _PREAMBLE = """\
-# Surveyed from GPS rides. Stations, limits and the train's accelerations are measured; the line is
-# taken to be level. The train's mass, length and max_deceleration are assumed.
+# Surveyed from GPS rides. Stations, limits and the train's accelerations are measured, and so are
+# gradients where the logged heights agree; elsewhere the line is taken to be level. The train's
+# mass, length and max_deceleration are assumed.
 """
 
 
@@ -39,22 +45,29 @@ _PREAMBLE = """\
 class Survey:
     scenarios: list[Scenario]
     reading: Reading
+    cautions: tuple[str, ...] = ()
 
 
 def survey(
     logs: Paths,
     *,
+    stations: str | Path | None = None,
     options: GpsOptions | None = None,
     strict: bool = False,
     jobs: int = 1,
     progress: Progress | None = None,
 ) -> Survey:
-    """Stations, limits and train performance from GPS logs: a scenario per route and direction."""
+    """Stations, limits and train performance from GPS logs: a scenario per route and direction.
+
+    `stations` is a GTFS feed or a table of coordinates, from which they take their names.
+    """
+    naming = Naming.from_file(stations)
     reading = read_rides(logs, options=options, strict=strict, jobs=jobs, progress=progress)
-    scenarios = survey_rides(reading.rides)
+    found, nameless = naming.stations(reading.rides)
+    scenarios = survey_rides(reading.rides, found)
     if not scenarios:
         raise no_runs(reading, "runs from one station to another")
-    return Survey(scenarios, reading)
+    return Survey(scenarios, reading, (*nameless, *cautions_of(scenarios, reading.rides)))
 
 
 def no_runs(reading: Reading, wanted: str) -> InputError:
@@ -94,6 +107,7 @@ def _scenario(route: Route, crossings: list[Crossing], stations: dict[str, Stati
     line = file.Line(
         length_m=route[others[-1]],
         speed_limits=limits,
+        gradients=gradients(route, crossings),
         stations=tuple(
             file.Station(
                 name=name,
@@ -112,15 +126,18 @@ def _scenario(route: Route, crossings: list[Crossing], stations: dict[str, Stati
         format=file.FORMAT,
         name=f"{first} to {others[-1]}",
         line=line,
-        stock={_STOCK: stock_of(crossings, max(limit for _, limit in limits))},
+        stock={_STOCK: stock_of(route, crossings, max(v for _, v in limits), line.gradients)},
         trains=(file.Service(name="1", stock=_STOCK, calls=calls),),
     )
 
 
 def scenario_files(scenarios: Sequence[Scenario]) -> dict[str, str]:
     """The text of each surveyed scenario, by the name for its file."""
-    stems = (re.sub(r"[^\w.]+", "-", scenario.name).strip("-") for scenario in scenarios)
-    return {
-        f"{stem}.toml": _PREAMBLE + scenario.to_toml()
-        for stem, scenario in zip(stems, scenarios, strict=True)
-    }
+    files: dict[str, str] = {}
+    uses: Counter[str] = Counter()
+    for scenario in scenarios:
+        stem = re.sub(r"[^\w.]+", "-", scenario.name).strip("-.")[:_LONGEST_STEM]
+        uses[stem.casefold()] += 1
+        again = f"~{uses[stem.casefold()]}" * (uses[stem.casefold()] > 1)
+        files[f"{stem}{again}.toml"] = _PREAMBLE + scenario.to_toml()
+    return files

@@ -4,13 +4,15 @@ Rides show accelerations, not forces. The mass is assumed, and the forces are sc
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import least_squares
 
-from driver_agent.railway import KMH
-from driver_lab.studies.survey.routes import Crossing
+from driver_agent.railway import GRAVITY, KMH
+from driver_lab.studies.survey.gradients import Gradients, rise_at
+from driver_lab.studies.survey.routes import Crossing, Route
 from fitting.rides import ROTATING_MASS
 from rail_kit.arrays import Floats
 from rail_kit.spans import spans
@@ -21,14 +23,26 @@ LENGTH_M = 100.0  # assumed
 _MASS_T = 200.0  # assumed
 _USUAL_RESISTANCE = np.array([0.015, 4.5e-5])  # m/s2 at rest, and per (m/s)^2
 _USUAL_RATE = 0.6  # m/s2, of starting and braking, where no ride shows it
+_PER_RISE = GRAVITY / ROTATING_MASS  # m/s2
+_TO_SPARE = 0.1  # m/s2
 _BAND = 10 * KMH
 _FIRM = 0.85  # the quantile of the rides at which the train gives what it has
 _SEVERAL = 4
 _LONGEST_GAP = 20.0  # s, in a log that has fixes more often
 
 
-def stock_of(crossings: Sequence[Crossing], top_speed_kmh: float) -> Stock:
-    traces = [trace for crossing in crossings for trace in _traces(crossing)]
+class _Trace(NamedTuple):
+    """Second by second. `climb` is what the gradient takes off the acceleration."""
+
+    speed: Floats
+    climb: Floats
+
+
+def stock_of(
+    route: Route, crossings: Sequence[Crossing], top_speed_kmh: float, gradients: Gradients
+) -> Stock:
+    traces = [trace for crossing in crossings for trace in _traces(crossing, route, gradients)]
+    steepest = _PER_RISE * max((abs(rise) for _, rise in gradients), default=0.0) / 1000
     at_rest, air = _resistance(traces)
     speeds, gains = _full_acceleration(traces, top_speed_kmh * KMH, air)
     forces = gains + at_rest + air * speeds**2
@@ -36,7 +50,8 @@ def stock_of(crossings: Sequence[Crossing], top_speed_kmh: float) -> Stock:
     peak = forces[: len(forces) // 2 + 1].argmax()
     forces = np.minimum.accumulate(np.where(speeds < speeds[peak], forces[peak], forces))
     forces = np.maximum(forces, at_rest + air * speeds[-1] ** 2 + 0.03)  # it reaches its top speed
-    service = round(_service_deceleration(traces), 2)
+    forces[0] = max(forces[0], at_rest + steepest + _TO_SPARE)  # and starts and stops on every hill
+    service = round(max(_service_deceleration(traces), steepest + _TO_SPARE), 2)
     kn = _MASS_T * ROTATING_MASS
     return Stock(
         mass_t=_MASS_T,
@@ -52,18 +67,24 @@ def stock_of(crossings: Sequence[Crossing], top_speed_kmh: float) -> Stock:
     )
 
 
-def _traces(crossing: Crossing) -> list[Floats]:
-    """The speed second by second, cut at stops and at gaps."""
+def _traces(crossing: Crossing, route: Route, gradients: Gradients) -> list[_Trace]:
+    """Cut at stops and at gaps."""
     fixes = crossing.ride.fixes
     ends = [crossing.start.distance_m, crossing.end.distance_m]
     rows = slice(*np.searchsorted(fixes["distance_m"].to_numpy(), ends))
     time, speed = fixes["time_s"].to_numpy()[rows], fixes["speed_ms"].to_numpy()[rows]
     longest = max(_LONGEST_GAP, 1.2 * np.median(np.diff(fixes["time_s"])))
-    traces = (
-        np.interp(np.arange(time[first], time[last]), time, speed)
-        for first, last in spans(np.diff(time) <= longest)
+    start, end = route[crossing.start.station], route[crossing.end.station]
+    where = np.interp(fixes["distance_m"].to_numpy()[rows], ends, [start, end])
+    climb = _PER_RISE * np.sign(end - start) * rise_at(gradients, where)
+    seconds = (
+        np.arange(time[first], time[last]) for first, last in spans(np.diff(time) <= longest)
     )
-    return [trace for trace in traces if len(trace) > 10]
+    return [
+        _Trace(np.interp(each, time, speed), np.interp(each, time, climb))
+        for each in seconds
+        if len(each) > 10
+    ]
 
 
 def _firm(rates: list[float]) -> float:
@@ -76,16 +97,17 @@ def _slope(trace: Floats) -> Floats:
     return np.asarray(gaussian_filter1d(np.gradient(trace), 3.0, mode="nearest"))
 
 
-def _resistance(traces: list[Floats]) -> tuple[float, float]:
-    """From long, gentle losses of speed. Gradients scatter them, so usual values weigh in."""
+def _resistance(traces: list[_Trace]) -> tuple[float, float]:
+    """From long, gentle losses of speed. They scatter, so usual values weigh in."""
     coasts = []
-    for trace in traces:
-        slope = _slope(trace)
+    for trace, climb in traces:
+        slope = _slope(trace) + climb
         usual = _USUAL_RESISTANCE[0] + _USUAL_RESISTANCE[1] * trace**2
         for first, end in spans((slope < -0.25 * usual) & (slope > -2 * usual - 0.03)):
             coast = trace[first + 4 : max(end - 4, 0)]
             if len(coast) >= 15 and coast.mean() > 8:
-                coasts.append((coast.mean(), -np.polyfit(np.arange(len(coast)), coast, 1)[0]))
+                gain = np.polyfit(np.arange(len(coast)), coast, 1)[0]
+                coasts.append((coast.mean(), -gain - climb[first + 4 : end - 4].mean()))
     speed, loss = np.reshape(coasts, (-1, 2)).T
 
     def misfit(logs: Floats) -> Floats:
@@ -96,11 +118,11 @@ def _resistance(traces: list[Floats]) -> tuple[float, float]:
     return float(at_rest), float(air)
 
 
-def _full_acceleration(traces: list[Floats], top: float, air: float) -> tuple[Floats, Floats]:
+def _full_acceleration(traces: list[_Trace], top: float, air: float) -> tuple[Floats, Floats]:
     """Per band of speed, from the time that the brisker rides take to get through it."""
     edges = np.arange(1.5, top, _BAND)
     rates: list[list[float]] = [[] for _ in edges]
-    for trace in traces:
+    for trace, climb in traces:
         for first, end in spans(_slope(trace) > 0.02):
             rising = np.maximum.accumulate(trace[first:end])
             if rising[-1] - rising[0] < 2 * _BAND:
@@ -108,7 +130,8 @@ def _full_acceleration(traces: list[Floats], top: float, air: float) -> tuple[Fl
             times = np.interp(edges, rising, np.arange(len(rising)))
             # Near the speed it is aiming for, a driver eases off.
             for band in np.flatnonzero((edges[:-1] >= rising[0]) & (edges[1:] + 0.5 < rising[-1])):
-                rates[band].append(_BAND / (times[band + 1] - times[band]))
+                hill = climb[first + int(times[band]) : first + int(times[band + 1]) + 1].mean()
+                rates[band].append(_BAND / (times[band + 1] - times[band]) + hill)
     most = max(map(len, rates), default=0)
     seen = [band for band, found in enumerate(rates) if found and len(found) >= min(3, most / 4)]
     middles = edges[seen] + _BAND / 2 if seen else np.array([5.0])
@@ -120,15 +143,15 @@ def _full_acceleration(traces: list[Floats], top: float, air: float) -> tuple[Fl
     return speeds, np.where(speeds > middles[-1], beyond, np.interp(speeds, middles, gains))
 
 
-def _service_deceleration(traces: list[Floats]) -> float:
+def _service_deceleration(traces: list[_Trace]) -> float:
     """Of each braking, the firmest half of the speed that it takes off; then the firmer ones."""
     rates = []
-    for trace in traces:
+    for trace, climb in traces:
         for first, end in spans(_slope(trace) < -0.1):
             falling = np.minimum.accumulate(trace[first:end])
             loss = max((falling[0] - falling[-1]) / 2, 8.0)
             starts = np.flatnonzero(falling - loss >= falling[-1])
             if len(starts):
                 ends = np.interp(loss - falling[starts], -falling, np.arange(len(falling)))
-                rates.append(loss / (ends - starts).min())
+                rates.append(loss / (ends - starts).min() - climb[first:end].mean())
     return float(np.clip(_firm(rates), 0.1, 1.5)) if rates else _USUAL_RATE

@@ -14,7 +14,7 @@ from driver_agent.railway import KMH
 from rail_kit.arrays import Floats
 from rail_kit.tables import to_csv
 from rail_sim.hosts.outcome import Trajectory
-from rail_sim.scenario.format import DAY, Scenario
+from rail_sim.scenario.format import DAY, Line, Scenario
 
 # The track is an arc across the Dogger Bank, so that nobody takes it for a real line.
 _CENTRE = (3.5, 54.0)  # longitude, latitude
@@ -26,6 +26,8 @@ _WAIT = 30  # seconds logged at rest before the departure and after the arrival
 _POSITION_SD = 3.0  # m
 _POSITION_MEMORY = 0.97  # what is left of that error a second later
 _SPEED_SD = 0.1  # m/s
+_HEIGHT_SD = 5.0  # m, which fades like that of the position
+_DATUM_SD = 15.0  # m, by which a receiver's heights are off throughout
 _LOST = 0.01  # the share of the fixes that is missing
 _POOR = 0.005  # the share with three satellites, and ten times the errors
 
@@ -41,8 +43,8 @@ def on_the_map(scenario: Scenario) -> Scenario:
     return replace(scenario, line=replace(scenario.line, stations=located))
 
 
-def gps_fixes(trajectory: Trajectory, seed: int = 0) -> pd.DataFrame:
-    """A noisy fix a second. Each replication takes place on a day of its own."""
+def gps_fixes(trajectory: Trajectory, seed: int = 0, line: Line | None = None) -> pd.DataFrame:
+    """A noisy fix a second, with heights if the `line` is given. Each replication has its day."""
     stream = Random(f"{seed}/{trajectory.replication}/{trajectory.train}/gps")
     random = np.random.default_rng(stream.getrandbits(64))
     time, position, speed = _every_second(trajectory)
@@ -61,12 +63,32 @@ def gps_fixes(trajectory: Trajectory, seed: int = 0) -> pd.DataFrame:
             "satellites": np.where(poor, 3, random.integers(7, 13, len(time))),
         }
     )
-    return fixes[random.random(len(time)) >= _LOST]
+    kept = random.random(len(time)) >= _LOST
+    if line is not None:
+        fixes["height_m"] = (_height(line, position) + _height_errors(random, len(time))).round(1)
+    return fixes[kept]
 
 
-def csv_log(trajectory: Trajectory, *, seed: int = 0, driver: str | None = None) -> str:
-    """The text of a CSV log, with speeds in km/h."""
-    fixes = gps_fixes(trajectory, seed)
+def _height(line: Line, position: Floats) -> Floats:
+    starts, per_mille = np.transpose([(0.0, 0.0), *line.gradients])
+    edges = np.append(starts, max(line.length_m, starts[-1]))
+    heights = np.cumsum([100.0, *(np.diff(edges) * per_mille / 1000)])
+    return np.asarray(np.interp(position, edges, heights))
+
+
+def _height_errors(random: np.random.Generator, count: int) -> Floats:
+    shocks = random.normal(0.0, _HEIGHT_SD * np.sqrt(1.0 - _POSITION_MEMORY**2), count)
+    shocks[0] = random.normal(0.0, _HEIGHT_SD)
+    return np.asarray(
+        lfilter([1.0], [1.0, -_POSITION_MEMORY], shocks) + random.normal(0, _DATUM_SD)
+    )
+
+
+def csv_log(
+    trajectory: Trajectory, *, seed: int = 0, driver: str | None = None, line: Line | None = None
+) -> str:
+    """The text of a CSV log, with speeds in km/h, and with heights if the `line` is given."""
+    fixes = gps_fixes(trajectory, seed, line)
     fixes = fixes.assign(speed_ms=(fixes["speed_ms"] / KMH).round(1))
     fixes = fixes.rename(columns={"speed_ms": "speed_kmh"})
     table = to_csv(fixes if driver is None else fixes.assign(driver=driver))

@@ -202,3 +202,13 @@ def test_few_journeys_give_no_interval_and_no_verdict():
     content = json.loads(result.to_json(), parse_constant=pytest.fail)
     assert content["errors"]["b"] == {"p5": 200, "p50": 200, "p95": 200, "mode": 200}
     assert content["overall"]["b"]["intervals"]["p50"] == [None, None]
+
+
+def test_the_finding_quotes_the_measure_that_it_ranks_by():
+    times = np.random.default_rng(3).normal(300, 20, 200)
+    result = compare(table(times), {"wide": table(times + 8), "point": table([300])})
+    scores = result.overall
+    assert scores.at["wide", "mae_s"] > scores.at["point", "mae_s"]
+    crps = f"{scores.at['wide', 'crps_s']:.1f}"
+    assert verdict.finding(result).endswith(f"with a CRPS of {crps} s; it clearly beats “point”.")
+    assert "that of “point” by only" in verdict.explanation(result)
