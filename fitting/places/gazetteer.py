@@ -21,6 +21,7 @@ NEAR_M = 400.0  # between where trains stop and where a list has the station
 
 _NAME = ("stop_name", "name", "station_name", "naam", "name_long", "station", "bahnhof", "stop")
 _RAIL = r"[01257]|12|[149]\d\d|1400"  # GTFS route types, plain and extended
+_CONTROL = r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f]"
 _ROWS = 500_000  # at a time, of a feed's calls
 _UNREADABLE = (ValueError, OSError, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error)
 
@@ -30,7 +31,7 @@ def read_stations(source: str | Path) -> list[Station]:
     path = Path(source)
     feed = path.is_dir() or zipfile.is_zipfile(path) or path.suffix.lower() == ".zip"
     places = _of_feed(path) if feed else _of_table(path)
-    places["name"] = places["name"].str.split().str.join(" ")
+    places["name"] = places["name"].str.replace(_CONTROL, " ", regex=True).str.split().str.join(" ")
     on_earth = (places["latitude"].abs() <= 90) & (places["longitude"].abs() <= 180)
     places = places[on_earth & (places["name"] != "")]
     if places.empty:

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.spatial import KDTree
 
-from fitting.places.earth import lengths, to_degrees, to_points
+from fitting.places.earth import to_degrees, to_points
 from fitting.places.passages import passages
 from fitting.places.stopping import Place, stop_points, stopping_places
 from fitting.rides import Ride, Run
@@ -50,10 +50,11 @@ def find_stations(rides: Sequence[Ride]) -> list[Station]:
             stops = bool(near) and number in places[passage.place].rides
             if stops or first + _ROLL < passage.distance_m < last - _ROLL:
                 traffic[passage.place].append((passage.heading, stops))
+    crowded = _overshadowed(places, points, reach)
     chosen = [
         place.point
-        for place, passing in zip(places, traffic, strict=True)
-        if _is_station(passing, crowded=_is_overshadowed(place, places, reach))
+        for index, place in enumerate(places)
+        if _is_station(traffic[index], crowded=index in crowded)
         and not (len(place.rides) == 1 and _is_beside_the_line(place, rides, reach))
     ]
     return _named(np.reshape(chosen, (-1, 3)))
@@ -65,11 +66,10 @@ def _reach(spacings: Sequence[float] | Floats) -> float:
     return float(np.clip(usual / 4, _SHORTEST_PLATFORM_M, PLATFORM_M))
 
 
-def _is_overshadowed(place: Place, places: Sequence[Place], reach: float) -> bool:
+def _overshadowed(places: Sequence[Place], points: Floats, reach: float) -> set[int]:
     """Just outside a busier place, a stop is most likely a wait for its platform."""
-    return any(
-        lengths(other.point - place.point) < reach and other.rank > place.rank for other in places
-    )
+    pairs = KDTree(points).query_pairs(reach)
+    return {min(pair, key=lambda index: places[index].rank) for pair in pairs}
 
 
 def _is_beside_the_line(place: Place, rides: Sequence[Ride], reach: float) -> bool:

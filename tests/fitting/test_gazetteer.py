@@ -32,7 +32,7 @@ def test_a_feed_gives_the_stations_that_trains_serve(tmp_path, kind):
 
 
 def test_a_table_as_a_spreadsheet_saves_it(tmp_path):
-    text = "Station;Name;Breitengrad;Längengrad\nMS;Münster  Hbf;51,9566;7,6357\nX;Nowhere;;\n"
+    text = "Station;Name;Breitengrad;Längengrad\nMS;Münster \x07Hbf;51,9566;7,6357\nX;Nowhere;;\n"
     (tmp_path / "list.csv").write_bytes(text.encode("cp1252"))
     assert read_stations(tmp_path / "list.csv") == [Station("Münster Hbf", 51.9566, 7.6357)]
 

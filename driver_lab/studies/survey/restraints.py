@@ -14,6 +14,8 @@ from rail_kit.spans import spans
 
 _WINDOW = 12  # s, over which a held speed stays within
 _BAND = 3.0  # km/h
+_LONG = 50  # s, over which a held speed may waver by
+_WAVER = 0.08  # of itself
 _STEP_UP = 15.0  # km/h; gained or lost within
 _STEP_TIME = 30  # s, it is traction or braking, not coasting
 _DRIFT = 0.02  # m/s2, beyond which a speed is not held
@@ -56,7 +58,22 @@ def restraints(envelope: Envelope, stops: Sequence[int]) -> list[Restraint]:
             and _is_held(speed, times, witnesses >= _MANY, approach[where].all())
         ):
             found.append(_restraint(envelope, where))
+    held = {restraint.cell for restraint in found}
+    for times in _wavering_stretches(speed):
+        where = cells[times]
+        shared = np.median(envelope.speed_kmh[where] - speed[times]) < _DIP / 2
+        if shared and np.median(envelope.witnesses[where]) >= 2 and held.isdisjoint(where.tolist()):
+            found.append(_restraint(envelope, where))
     return found
+
+
+def _wavering_stretches(speed: Floats) -> Iterator[np.ndarray]:
+    """The seconds of each long stretch in which the speed only wavers, as noise makes it."""
+    high, low = (extreme(speed, _LONG + 1) for extreme in (maximum_filter1d, minimum_filter1d))
+    for start, end in spans(high - low <= _WAVER * high):
+        times = np.arange(max(start - _LONG // 2, 0), min(end + _LONG // 2, len(speed)))
+        if abs(np.polyfit(times, speed[times] * KMH, 1)[0]) < _DRIFT:
+            yield times
 
 
 def _restraint(envelope: Envelope, cells: np.ndarray) -> Restraint:

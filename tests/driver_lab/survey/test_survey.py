@@ -220,3 +220,9 @@ def test_limits_are_found_from_a_fix_every_half_minute(tmp_path):
     steps = [*REST, *driven((6000, 99), (3000, 59), (6000, 99)), *REST]
     frames = (fixes(steps, start=NOON + 4000 * n)[7 * n :: 30] for n in range(4))
     assert limits(survey_rides(rides_of(tmp_path, *frames))[0]) == [100, 60, 100]
+
+
+def test_a_held_speed_is_a_limit_though_it_wavers(tmp_path):
+    wavering = [(45, 26), *[(6, 27.7), (6, 26)] * 10, *STOP]
+    steps = [*driven((6000, 139)), *wavering]
+    assert limits(surveyed(tmp_path, steps, steps)[0]) == [140, 100]
