@@ -5,7 +5,17 @@ from driver_agent.errors import InputError
 MIB = 1 << 20
 
 FILE_BYTES = 256 * MIB  # after unpacking
+TIMES_BYTES = 1024 * MIB  # a table of driving times, which is read as a stream
+JSON_BYTES = 64 * MIB  # one document, which is parsed whole
+FIT_BYTES = 32 * MIB
+LINE_FILE_BYTES = 16 * MIB  # a line to import
+ROW_BYTES = MIB
+ARCHIVE_FILES = 10_000
+ARCHIVE_BYTES = 4096 * MIB  # all logs in it, unpacked
+WORKBOOK_MEMORY = 2048 * MIB
 COLUMNS = 1000
+ROWS = 5_000_000
+FIXES = 2_000_000  # in one log
 
 TRAINS = 1_000_000  # in a scenario
 CALLS = 5_000_000  # of all its trains together
@@ -14,6 +24,10 @@ REPLICATIONS = 10_000_000
 SIMULATED_RIDES = 50_000_000  # over all replications and variants
 VARIANTS = 10_000
 JOBS = 512
+
+
+def too_large(path: object, limit: int) -> InputError:
+    return InputError(f"{path}: it holds more than the limit of {limit / MIB:,g} MiB; split it")
 
 
 def at_most(count: float, limit: int, what: str, advice: str = "") -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from driver_agent.errors import InputError
+from rail_kit.archives import archive_around
 from rail_kit.notices import NOTICES
 from rail_kit.seals import is_sealed, seal
 
@@ -69,6 +70,7 @@ def _draft_of(path: Path) -> Path:
 def check_results(results: Iterable[Path | None], inputs: Iterable[str | Path | None] = ()) -> None:
     """Refuse, before the work, a result that cannot be written or that would replace an input."""
     taken = {os.path.realpath(path) for path in inputs if path}
+    taken |= {str(outer) for path in taken if (outer := archive_around(Path(path)))}
     for path in filter(None, results):
         _check_writable(path)
         if os.path.realpath(path) in taken:

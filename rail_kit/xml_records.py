@@ -68,7 +68,8 @@ def record_batches(
         events, fault = _feed(parser, chunk, is_last, source)
         if root is None and events:
             root = events[0][1]
-        if ended := [each for event, each in events if event == "end" and each.tag != root_tag]:
+        ended = [each for event, each in events if event == "end" and local_name(each) in names]
+        if ended:
             yield ended
         if fault:
             raise fault

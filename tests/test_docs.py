@@ -13,8 +13,10 @@ from commands import driver_agent
 from typer.main import get_command
 
 from driver_agent import Settings, load_model
+from driver_agent.documents import MOST_DOCUMENT_BYTES
 from driver_lab import Scenario
 from driver_lab.cli import app
+from rail_kit import limits
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -97,3 +99,13 @@ def test_every_command_and_option_is_explained():
         row = next(line for line in page.splitlines() if line.startswith(f"| `{name} "))
         flags = [flag for each in command.params for flag in each.opts if flag.startswith("--")]
         assert [flag for flag in flags if flag not in row] == [], name
+
+
+def test_every_limit_is_stated():
+    figures = {name: value for name, value in vars(limits).items() if name.isupper()}
+    figures["DOCUMENT_BYTES"] = MOST_DOCUMENT_BYTES
+    for name, value in figures.items():
+        sized = name.endswith(("MIB", "BYTES", "MEMORY"))
+        assert f" {value >> 20:,} MiB" * sized + f" {value:,}" * (not sized) in page_named(
+            "limits.md"
+        )

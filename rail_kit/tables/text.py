@@ -1,14 +1,18 @@
-"""Decodes a text file."""
+"""Decodes a text file, block by block."""
 
 import codecs
+import io
 import re
 import unicodedata
+from collections.abc import Iterator
+from itertools import chain, islice
 from pathlib import Path
 
 from charset_normalizer import from_bytes
 
 from driver_agent.errors import InputError
 from rail_kit.inputs import open_input
+from rail_kit.limits import FILE_BYTES, MIB
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,46 +28,86 @@ _OTHER_KINDS = {
     b"%PDF": "a PDF document",
 }
 _SAMPLE = 1 << 16
+_BLOCK = MIB
 
 
-def read_text(path: Path) -> str:
-    """The file's text, with composed accents and with line feeds for line ends."""
-    with open_input(path) as file:
-        raw = b"".join(iter(lambda: file.read(1 << 20), b""))
-    for magic, kind in _OTHER_KINDS.items():
-        if raw.startswith(magic):
-            raise InputError(f"{path}: it is not text but {kind}")
-    text = _decode(raw).replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")
-    text = text.rstrip("\x1a")  # the end-of-file mark of DOS
-    if not text or text.isspace():
-        raise InputError(f"{path}: the file is empty")
-    sample = text[:_SAMPLE]
-    if len(re.findall(r"[\x01-\x08\x0e-\x1a]", sample)) > max(2, len(sample) / 50):
-        raise InputError(f"{path}: it holds binary data, not text")
-    return unicodedata.normalize("NFC", text)
+class Text:
+    """A file's text, with composed accents and with line feeds for line ends.
+
+    A first pass finds the encoding and counts the lines, so that an oversized file is refused
+    before any of it is held.
+    """
+
+    def __init__(self, path: Path, most_bytes: int = FILE_BYTES) -> None:
+        self._path, self._most_bytes = path, most_bytes
+        self.lines = 0
+        self._encoding = self._scan()
+
+    def blocks(self) -> Iterator[str]:
+        """Each ends with a line, unless that is longer than a block."""
+        decoder = codecs.getincrementaldecoder(self._encoding)(errors="replace")
+        newlines = io.IncrementalNewlineDecoder(None, translate=True)
+        rest, blank = "", True
+        for raw in chain(self._raw(), [b""]):
+            text = newlines.decode(decoder.decode(raw, not raw).replace("\0", ""), not raw)
+            text = rest + text
+            if blank:
+                self._refuse_binary(text[:_SAMPLE])
+            end = text.rfind("\n") + 1 or (len(text) > MIB) * len(text)
+            # DOS ends a file with a mark.
+            block, rest = (text[:end], text[end:]) if raw else (text.rstrip("\x1a"), "")
+            blank = blank and not block.strip()
+            if block:
+                yield unicodedata.normalize("NFC", block)
+        if blank:
+            raise InputError(f"{self._path}: the file is empty")
+
+    def _raw(self) -> Iterator[bytes]:
+        with open_input(self._path, most_bytes=self._most_bytes) as file:
+            yield from iter(lambda: file.read(_BLOCK), b"")
+
+    def _scan(self) -> str:
+        decoder = codecs.getincrementaldecoder("utf-8")(errors="replace")
+        start, broken, foreign = b"", 0, 0
+        for raw in self._raw():
+            start = start or raw[:400]
+            self.lines += raw.count(b"\n") or raw.count(b"\r")
+            if not raw.isascii():
+                text = decoder.decode(raw)
+                broken += text.count("\ufffd")
+                foreign += len(text) - len(text.encode("ascii", errors="ignore"))
+        for magic, kind in _OTHER_KINDS.items():
+            if start.startswith(magic):
+                raise InputError(f"{self._path}: it is not text but {kind}")
+        # UTF-8 may have a stray byte.
+        return _marked(start) or ("utf-8" if foreign >= 3 * broken else self._code_page())
+
+    def _code_page(self) -> str:
+        lines = (line for raw in self._raw() for line in raw.splitlines() if not line.isascii())
+        return _code_page(b"\n".join(dict.fromkeys(each[:2000] for each in islice(lines, 20_000))))
+
+    def _refuse_binary(self, sample: str) -> None:
+        if len(re.findall(r"[\x01-\x08\x0e-\x19]", sample)) > max(2, len(sample) / 50):
+            raise InputError(f"{self._path}: it holds binary data, not text")
 
 
-def _decode(raw: bytes) -> str:
+def read_text(path: Path, most_bytes: int = FILE_BYTES) -> str:
+    return "".join(Text(path, most_bytes).blocks())
+
+
+def _marked(start: bytes) -> str | None:
     for mark, encoding in _MARKS:
-        if raw.startswith(mark):
-            return raw.decode(encoding, errors="replace")
-    even, odd = raw[0:400:2], raw[1:400:2]
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[0::2], start[1::2]
     if abs(odd.count(0) - even.count(0)) > len(even) / 2:
-        return raw.decode("utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be", "replace")
-    try:
-        return raw.decode()
-    except UnicodeDecodeError:
-        text = raw.decode(errors="replace")
-    broken = text.count("\ufffd")
-    if len(text) - len(text.encode("ascii", errors="ignore")) >= 3 * broken:
-        return text  # UTF-8 with a stray byte
-    return raw.decode(_code_page(raw), errors="replace")
+        return "utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be"
+    return None
 
 
-def _code_page(raw: bytes) -> str:
+def _code_page(lines: bytes) -> str:
     """Western text has an accent here and there; other scripts have whole words of high bytes."""
-    lines = (line for line in raw.splitlines() if not line.isascii())
-    sample = b"\n".join(dict.fromkeys(lines))[:_SAMPLE]
+    sample = lines[:_SAMPLE]
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
     if 2 * sum(run for run in runs if run >= 3) <= sum(runs):
         return "cp1252"

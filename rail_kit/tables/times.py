@@ -11,12 +11,12 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 
 from driver_agent.errors import InputError
-from rail_kit.arrays import Floats
+from rail_kit.arrays import Floats, Ints
 
 DAY = 86_400.0
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
-_SPREADSHEET_EPOCH = 25_569  # the day number of 1970-01-01
+SPREADSHEET_EPOCH = 25_569  # the day number of 1970-01-01
 _LAST_TIME = 7.3e9  # in the year 2201
 _MONTH_NAMES = "jan feb mar/mär/maa/mrt/mrz apr may/mai/mei jun jul aug sep oct/okt nov dec/dez"
 _MONTHS = {
@@ -39,7 +39,7 @@ _COMPACT = re.compile(
     rf"(?P<date>\d{{8}})[t _-]?(?P<h>\d\d)(?P<m>[0-5]\d){_SECONDS}(?P<half>){_ZONE}"
 )
 _DOTTED = re.compile(
-    rf"(?P<date>\S+)[t ]+(?P<h>\d\d?)[.-](?P<m>[0-5]\d)[.-]{_SECONDS}(?P<half>){_ZONE}"
+    rf"(?P<date>\S+)[t _]+(?P<h>\d\d?)[.-](?P<m>[0-5]\d)[.-]{_SECONDS}(?P<half>){_ZONE}"
 )
 
 
@@ -74,7 +74,7 @@ def times_from_numbers(values: Floats, header: str) -> Times:
     if usual >= 1e8:
         seconds, dated, zoned = values / 1000 ** math.floor(math.log10(usual / 1e7) / 3), True, True
     elif 20_000 < usual < 80_000 and (tiny_steps or re.search("date|datum", header, re.I)):
-        seconds, dated = np.round((values - _SPREADSHEET_EPOCH) * DAY, 3), True
+        seconds, dated = np.round((values - SPREADSHEET_EPOCH) * DAY, 3), True
     elif 0 < usual < 1 and tiny_steps:
         seconds, of_day = np.round(values * DAY, 3), True
     elif re.search(r"[\W_]ms\W*$|millis", header, re.I):
@@ -95,18 +95,26 @@ def _is_clock(values: Floats) -> bool:
 
 
 def parse_times(
-    cells: Sequence[str], *, day_first: bool | None = None, zone: str | None = None
+    cells: Sequence[str],
+    *,
+    day_first: bool | None = None,
+    zone: str | None = None,
+    codes: Ints | None = None,
 ) -> Times:
-    """Each cell holds a date, a time of day, or both. Hours from 24 on are the next day's."""
+    """Each cell holds a date, a time of day, or both. Hours from 24 on are the next day's.
+
+    With `codes`, the cells are a column's distinct ones, and each row's code picks one.
+    """
+    rows = np.arange(len(cells)) if codes is None else codes
     parts = [_split(cell) for cell in cells]
     clocks = np.array([clock for _, clock, _ in parts], dtype=float)
     offsets = np.array([offset for _, _, offset in parts], dtype=float)
     days = _days({date for date, _, _ in parts if date}, day_first)
-    dated = 2 * sum(math.isfinite(days.get(date, math.nan)) for date, _, _ in parts) > sum(
-        np.isfinite(clocks)
-    )
+    has_day = np.array([math.isfinite(days.get(date, math.nan)) for date, _, _ in parts], bool)
+    dated = 2 * has_day[rows].sum() > np.isfinite(clocks)[rows].sum()
     absent = math.nan if dated else 0.0
     local = np.array([days.get(date, absent) for date, _, _ in parts], dtype=float) * DAY + clocks
+    local, offsets = local[rows], offsets[rows]
     if zone and dated:
         offsets = np.where(np.isnan(offsets), zone_offsets(local, zone), offsets)
     return Times(local - np.nan_to_num(offsets), bool(dated), bool(np.isfinite(offsets).any()))
@@ -131,7 +139,7 @@ def _split(cell: str) -> tuple[str, float, float]:
 def _date_fields(text: str) -> tuple[int, int, int, bool] | None:
     """Year, month and day, read day first; and whether month and day might be swapped."""
     if re.fullmatch(r"[2-7]\d{4}(\.0*)?", text):
-        day = datetime.date.fromordinal(_EPOCH + int(text[:5]) - _SPREADSHEET_EPOCH)
+        day = datetime.date.fromordinal(_EPOCH + int(text[:5]) - SPREADSHEET_EPOCH)
         return day.year, day.month, day.day, False
     compact = re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text)
     figures = list(compact.groups()) if compact else re.findall(r"\d+", text)
@@ -178,14 +186,21 @@ def zone_offsets(local: Floats, zone: str) -> Floats:
     """Offsets from UTC. In the hour that comes twice, a step back marks its second round."""
     place = time_zone(zone)
     start = datetime.datetime(1970, 1, 1, tzinfo=place)
+
+    def offset(seconds: float, fold: int) -> float:
+        moment = (start + datetime.timedelta(seconds=seconds)).replace(fold=fold)
+        return (moment.utcoffset() or datetime.timedelta()).total_seconds()
+
+    known = np.flatnonzero(np.isfinite(local))
+    quarters, which = np.unique(local[known] // 900 * 900, return_inverse=True)
+    first, second = (np.array([offset(at, fold) for at in quarters])[which] for fold in (0, 1))
+    twice = first != second
+    back = np.diff(local[known], prepend=-math.inf) < -600
+    # A step back counts until the next time that comes only once.
+    steps = np.cumsum(back)
+    again = twice & (steps > np.maximum.accumulate(np.where(twice, 0, steps)))
     offsets = np.full(len(local), np.nan)
-    before, again = -math.inf, False
-    for index in np.flatnonzero(np.isfinite(local)):
-        moment = start + datetime.timedelta(seconds=float(local[index]))
-        first, second = moment.utcoffset(), moment.replace(fold=1).utcoffset()
-        again = first != second and (again or local[index] < before - 600)
-        offsets[index] = ((second if again else first) or datetime.timedelta()).total_seconds()
-        before = local[index]
+    offsets[known] = np.where(again, second, first)
     return offsets
 
 

@@ -9,8 +9,10 @@ import msgspec
 import yaml
 from msgspec import Struct
 
+from driver_agent.documents import json_fault
 from driver_agent.errors import InputError
 from driver_agent.railway import KMH
+from rail_kit.limits import LINE_FILE_BYTES
 from rail_kit.tables.text import read_text
 from rail_sim.layout import Layout
 from rail_sim.scenario.format import FORMAT, Scenario, scenario_from
@@ -39,7 +41,7 @@ def import_line(file: str | Path, *, stock: str = "intercity", path: str | None 
     """
     if stock not in library():
         raise InputError(f"there is no stock {stock!r}; choose from {', '.join(library())}")
-    text = read_text(Path(file))
+    text = read_text(Path(file), LINE_FILE_BYTES)
     try:
         line = _read_line(text, path)
         scenario = _scenario(line._replace(name=line.name or Path(file).stem), stock)
@@ -60,6 +62,8 @@ def _read_line(text: str, path: str | None) -> _Line:
         return _track(json.loads(text))
     except InputError:
         raise
+    except json.JSONDecodeError as error:
+        raise InputError(f"cannot read it: {json_fault(text)}") from error
     except (ValueError, yaml.YAMLError, RecursionError) as error:
         raise InputError(f"cannot read it: {' '.join(str(error).split())}") from error
 
@@ -116,8 +120,16 @@ def _track(document: object) -> _Line:
     return line
 
 
+class _Section(Struct):
+    """As the schema of 2024 has it: what is left out stays as it was."""
+
+    position: float
+    speed: float | None = None
+    resistance: float | None = None
+
+
 class _RunningPath(Struct):
-    characteristic_sections: list[tuple[float, float, float]]  # from, limit, path resistance
+    characteristic_sections: list[tuple[float, float, float] | _Section]
     id: str | int | None = ""
     name: str | int | None = ""
 
@@ -127,26 +139,33 @@ class _RunningPaths(Struct):
 
 
 def _running_path(document: object, wanted: str | None) -> _Line:
-    paths = _convert(document, _RunningPaths, "a railtoolkit running path of schema 2022.05").paths
+    paths = _convert(document, _RunningPaths, "a railtoolkit running path").paths
     chosen = [path for path in paths if wanted in (None, str(path.id))]
     if len(chosen) != 1:
         ids = ", ".join(repr(path.id) for path in paths) or "none"
         raise InputError(f"choose one path by its id, with --path; the file has {ids}")
-    rows = chosen[0].characteristic_sections
-    _check_rising("characteristic_sections", [at for at, _, _ in rows], least=2)
+    rows = [
+        _Section(*row) if isinstance(row, tuple) else row
+        for row in chosen[0].characteristic_sections
+    ]
+    # The rows are in order of travel, also where the mileage falls.
+    way = -1 if rows and rows[-1].position < rows[0].position else 1
+    _check_rising("characteristic_sections", [row.position for row in rows], least=2, way=way)
+    if rows[0].speed is None:
+        raise InputError("characteristic_sections[0]: it needs a speed")
     return _Line(
         str(chosen[0].name or chosen[0].id or ""),
-        [rows[0][0], rows[-1][0]],  # the last row only marks the end
-        [(at, limit) for at, limit, _ in rows],
-        [(at, resistance) for at, _, resistance in rows],
+        [way * rows[0].position, way * rows[-1].position],  # the last row only marks the end
+        [(way * row.position, row.speed) for row in rows if row.speed is not None],
+        [(way * row.position, row.resistance) for row in rows if row.resistance is not None],
     )
 
 
-def _check_rising(key: str, positions: list[float], least: int) -> None:
+def _check_rising(key: str, positions: list[float], least: int, way: int = 1) -> None:
     if len(positions) < least:
         raise InputError(f"{key}: it needs {least} or more entries")
     for index, (before, position) in enumerate(pairwise(positions), 1):
-        if not before < position:
+        if not way * before < way * position:
             raise InputError(f"{key}[{index}]: {position:g} m must lie beyond {before:g} m")
 
 

@@ -1,5 +1,6 @@
 import datetime
 import gzip
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -231,3 +232,33 @@ def test_the_size_limit_holds_after_unpacking(tmp_path):
 def test_matrics_logs_are_told_by_their_items(tmp_path):
     assert is_matrics(write(tmp_path, "<Log><LogItem/></Log>".encode("utf-16")))
     assert not is_matrics(write(tmp_path, "<gpx/>"))
+
+
+_ODD_ROWS = [
+    "",
+    ",,",
+    "a,b,c",
+    "# x",
+    '1,"two\nlines",3',
+    " 4 , é ,",
+    ",5,6",
+    "Total,,9",
+    "7,8",
+    "1,2,3,4",
+]
+
+
+@given(st.lists(st.tuples(st.integers(210, 400), st.sampled_from(_ODD_ROWS)), max_size=4))
+def test_a_table_is_the_same_in_blocks_of_any_size(tmp_path_factory, odd):
+    rows = [f"{number},é{number % 7},{number}.5" for number in range(400)]
+    for at, row in odd:
+        rows.insert(at, row)
+    path = write(tmp_path_factory.getbasetemp(), "a,b,c\r\n" + "\r\n".join(rows) + "\r\n")
+
+    def cells():
+        table = read_table(path, lenient=True)
+        return [*map(table.text, table.columns), table.lines.tolist(), table.broken_rows]
+
+    whole = cells()
+    with patch("rail_kit.tables.text._BLOCK", 701):
+        assert cells() == whole

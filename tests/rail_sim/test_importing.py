@@ -116,3 +116,20 @@ def test_east_saxony_is_the_line_that_trainruns_timed(shared_data):
         for at, value in getattr(theirs, key):
             in_force = [each for start, each in getattr(ours, key) if start <= at][-1]
             assert in_force == value or at == ours.length_m
+
+
+@pytest.mark.parametrize(
+    "sections",
+    [
+        "[[0, 100, 0], [3000, 80, 4], [5000, 80, 0]]",
+        "[[7000, 100, 0], [4000, 80, 4], [2000, 80, 0]]",
+        "[{position: 0, speed: 100, resistance: 0}, {position: 3000, resistance: 4, speed: 80},"
+        " {position: 4000, resistance: 4}, {position: 5000, speed: 80}]",
+    ],
+    ids=["rising", "falling mileage", "schema of 2024"],
+)
+def test_spellings_of_one_running_path(tmp_path, sections):
+    (tmp_path / "path.yaml").write_text(f"paths: [{{id: a, characteristic_sections: {sections}}}]")
+    line = import_line(tmp_path / "path.yaml").line
+    assert line.length_m == 5000
+    assert (line.speed_limits, line.gradients) == (((0, 100), (3000, 80)), ((0, 0), (3000, 4)))

@@ -11,6 +11,7 @@ from driver_lab.studies.calibration.tuning import FEWEST, replications_for, tune
 from driver_lab.studies.comparison import Comparison, compare
 from driver_lab.studies.comparison.matching import OFF_PLAN_S, SECTION, match
 from driver_lab.studies.realised import Source, read_observed, read_realised
+from rail_kit.notices import NOTICES
 from rail_kit.parallel import Progress, each
 from rail_sim.replications.simulation import open_sound, simulate
 from rail_sim.scenario.format import Scenario
@@ -58,6 +59,8 @@ def calibrate(
     """Tune `agent`'s pace, traction, braking onset and aim to realised times on a scenario."""
     line, model = open_sound(scenario), model or load_model()
     realised = read_observed(observed, scenario=line)
+    for note in realised.notes:
+        NOTICES.warning("%s", note)
     before = _Tuner(model, line, realised.rides, seed).drive(model)
     name = "the scenario" if isinstance(scenario, Scenario) else str(scenario)
     found = match(realised, {name: read_realised(before, name=name)}, OFF_PLAN_S, {})

@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from driver_agent.errors import InputError
+from driver_lab.studies.realised.names import respelled, stations_of
 from driver_lab.studies.realised.reading import Realised, sift
 from rail_kit.phrases import seconds
 
@@ -37,13 +39,15 @@ def match(
     margins: Mapping[Section, Margin],
 ) -> Match:
     """All drivers are scored on the same rides, or their scores could not be compared."""
-    rides = observed.rides
-    tables = {name: each.rides for name, each in simulated.items()}
+    spellings = [name for each in simulated.values() for name in stations_of(each.rides)]
+    rides = respelled(observed.rides, spellings)
+    tables = {name: respelled(each.rides, spellings) for name, each in simulated.items()}
     seen = sections_of(rides)
-    common = set(seen).intersection(*(sections_of(table) for table in tables.values()))
+    each_driven = [sections_of(table) for table in tables.values()]
+    common = set(seen).intersection(*each_driven)
     if not common:
         raise InputError(_nothing_in_common(observed, simulated.values()))
-    driven = sections_of(pd.concat([table[SECTION] for table in tables.values()]))
+    driven = dict.fromkeys(section for own in each_driven for section in own)
     rides = rides.assign(planned_s=_planned(rides, tables.values()))
     causes = {
         "on a section that was not simulated": ~_among(rides, common, SECTION),
@@ -56,6 +60,7 @@ def match(
             f"{observed.source}: every ride is {_OFF_PLAN}: they take about {real}, against "
             f"{planned} planned. Name the unit in the header, as in run_min, or widen --off-plan"
         )
+    observed_on = set(seen)
     left_out = dict(observed.left_out)
     rides = sift(rides, causes, left_out, observed.source)
     return Match(
@@ -63,7 +68,7 @@ def match(
         {name: _on_sections(table, rides) for name, table in tables.items()},
         left_out,
         [section for section in seen if section not in common],
-        [section for section in driven if section not in set(seen)],
+        [section for section in driven if section not in observed_on],
     )
 
 
@@ -77,11 +82,15 @@ def section_name(section: Section) -> str:
 
 
 def _among(table: pd.DataFrame, keys: Iterable[tuple[str, ...]], columns: list[str]) -> pd.Series:
-    return pd.Series(pd.MultiIndex.from_frame(table[columns]).isin(list(keys)), index=table.index)
+    groups = table.groupby(columns, sort=False).ngroup()
+    firsts = table.loc[~groups.duplicated(), columns].itertuples(index=False, name=None)
+    wanted = set(keys)
+    return pd.Series(np.array([key in wanted for key in firsts], bool)[groups], table.index)
 
 
 def _on_sections(table: pd.DataFrame, rides: pd.DataFrame) -> pd.DataFrame:
-    table = table[_among(table, sections_of(rides), SECTION)]
+    seen = _among(table, sections_of(rides), SECTION)
+    table = table if seen.all() else table[seen]
     return table if "fold" in rides and "fold" in table else table.assign(fold="")
 
 
@@ -97,6 +106,8 @@ def _without_fold(rides: pd.DataFrame, tables: Iterable[pd.DataFrame]) -> pd.Ser
 
 def _planned(rides: pd.DataFrame, tables: Iterable[pd.DataFrame]) -> pd.Series:
     """A ride's own planned time, or else the one in the simulated timetable."""
+    if rides["planned_s"].notna().all():
+        return rides["planned_s"]
     plans = pd.concat([table[[*SECTION, "planned_s"]] for table in tables])
     usual = plans.groupby(SECTION)["planned_s"].median()
     return rides["planned_s"].fillna(rides[SECTION].join(usual, on=SECTION)["planned_s"])

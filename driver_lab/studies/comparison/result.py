@@ -5,11 +5,13 @@ from importlib.metadata import version
 from typing import Any
 
 import msgspec
+import numpy as np
 import pandas as pd
 
 from driver_lab.studies.comparison.bootstrap import CONFIDENCE
 from driver_lab.studies.comparison.matching import Section, sections_of
-from driver_lab.studies.comparison.section import LANDMARKS, MEASURES
+from driver_lab.studies.comparison.section import LANDMARKS, MEASURES, SectionScores
+from rail_kit.arrays import Ints
 
 ENOUGH_RIDES = 20  # with fewer, no ride need lie beyond the 5th or the 95th percentile
 
@@ -36,6 +38,7 @@ class Comparison:
     source: str
     skipped: tuple[str, ...]
     seed: int
+    notes: tuple[str, ...] = ()  # on how the observed table was read
 
     @property
     def errors(self) -> pd.DataFrame:
@@ -72,12 +75,38 @@ class Comparison:
             "left_out": self.left_out,
             "simulated_left_out": self.simulated_left_out,
             "skipped_logs": self.skipped,
+            "notes": self.notes,
             "too_few": self.too_few,
             "observed_only": self.observed_only,
             "simulated_only": self.simulated_only,
             "sections": [_nested(row) for row in _rounded(self.sections).to_dict("records")],
         }
         return msgspec.json.format(msgspec.json.encode(content), indent=2) + b"\n"
+
+
+class RideScores:
+    """Fills `Comparison.rides` in place, so that it never stands in memory twice."""
+
+    def __init__(self, observed: pd.DataFrame, drivers: int) -> None:
+        self._observed, size = observed, len(observed) * drivers
+        self._rows, self._drivers = np.empty(size, np.int32), np.empty(size, object)
+        keys = (*(f"simulated_{mark}_s" for mark in LANDMARKS), "error_s", "crps_s")
+        self._figures = {key: np.empty(size) for key in keys} | {"covered": np.empty(size, bool)}
+        self._filled = 0
+
+    def add(self, driver: str, rows: Ints, scores: SectionScores) -> None:
+        order, span = np.argsort(rows), slice(self._filled, self._filled + len(rows))
+        self._rows[span], self._drivers[span], self._filled = rows[order], driver, span.stop
+        values = (*scores.simulated.values(), scores.errors, scores.crps, scores.covered)
+        for column, own in zip(self._figures.values(), values, strict=True):
+            column[span] = own[order]
+
+    def close(self) -> pd.DataFrame:
+        keys = ["journey", "train", "from", "to", "fold", "driving_time_s"]
+        own = {key: self._observed[key].take(self._rows).reset_index(drop=True) for key in keys}
+        own["observed_s"] = own.pop("driving_time_s")
+        drivers = pd.Series(self._drivers, dtype=object, copy=False)
+        return pd.DataFrame({"driver": drivers, **own, **self._figures}, copy=False)
 
 
 def _rounded(table: pd.DataFrame) -> pd.DataFrame:

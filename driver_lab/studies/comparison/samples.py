@@ -13,6 +13,8 @@ PERCENTILES = {"p5": 0.05, "p50": 0.5, "p95": 0.95}
 _LEAST_BANDWIDTH = 0.5  # s: tables give whole seconds
 _CANDIDATES = 401
 _KERNELS = 5000  # of a larger simulated sample, this many quantiles stand for the whole
+_SKETCH = 500
+_AT_ONCE = 2000  # kernels in memory
 
 
 def bandwidth(values: Floats) -> float:
@@ -33,16 +35,33 @@ def thinned(values: Floats) -> Floats:
     return np.asarray(np.quantile(values, (np.arange(_KERNELS) + 0.5) / _KERNELS))
 
 
-def modes(values: Floats, counts: Counts | None = None) -> Floats:
-    """The peak of the kernel density, or of each resample's; of two equal peaks, the lower."""
-    # Quantiles lie closest together where the peak is, however far out the slowest ride lies.
-    grid = np.quantile(values, np.linspace(0, 1, _CANDIDATES))
-    if counts is None:
-        density = kernels(thinned(values), grid, bandwidth(values)).sum(axis=0, keepdims=True)
-    else:
-        density = counts @ kernels(values, grid, bandwidth(values))
+def _candidates(values: Floats) -> Floats:
+    """Quantiles lie closest together where the peak is, however far out the slowest ride lies."""
+    return np.asarray(np.quantile(values, np.linspace(0, 1, _CANDIDATES)))
+
+
+def _peaks(grid: Floats, density: Floats) -> Floats:
     highest = density >= density.max(axis=1, keepdims=True) * (1 - 1e-9)
     return np.asarray(grid[highest.argmax(axis=1)])
+
+
+def modes(values: Floats, counts: Counts | None = None, whole: Floats | None = None) -> Floats:
+    """The peak of the kernel density, or of each resample's; of two equal peaks, the lower.
+
+    Where the values stand for groups of rides, `whole` has every ride's.
+    """
+    whole = values if whole is None else whole
+    grid, width = _candidates(whole), bandwidth(whole)
+    if counts is None:
+        values = thinned(values)
+        counts = np.ones((1, len(values)), np.int64)
+    if len(counts) == 1 and len(values) > 2 * _SKETCH:
+        # A sketch of K quantiles misses the density by under 2 / K, which rules most places out.
+        sketch = np.quantile(np.repeat(values, counts[0]), (np.arange(_SKETCH) + 0.5) / _SKETCH)
+        rough = kernels(sketch, grid, width).mean(axis=0)
+        grid = grid[rough >= rough.max() - 4 / _SKETCH]
+    parts = (slice(at, at + _AT_ONCE) for at in range(0, len(values), _AT_ONCE))
+    return _peaks(grid, np.sum([counts[:, p] @ kernels(values[p], grid, width) for p in parts], 0))
 
 
 def quantiles(values: Floats, counts: Counts, share: float) -> Floats:
@@ -61,7 +80,6 @@ class Forecast:
 
     def __init__(self, times: Floats) -> None:
         self.times = np.sort(times)
-        self._shares = np.linspace(0, 1, len(times) + 1)
         self._integrals = np.concatenate([[0.0], self.times.cumsum()]) / len(times)
 
     def landmarks(self) -> dict[str, float]:
@@ -77,11 +95,16 @@ class Forecast:
     def gap(self, observed: Floats, start: Floats, end: Floats) -> Floats:
         """The integral of |observed - quantile(u)| for u from `start` to `end`."""
         turn = np.clip(self.share_below(observed), start, end)
-        first, middle, last = (
-            np.interp(share, self._shares, self._integrals) for share in (start, turn, end)
-        )
+        first, middle, last = map(self._integral, (start, turn, end))
         area = observed * (2 * turn - start - end) + first - 2 * middle + last
         return np.asarray(np.maximum(area, 0.0))
+
+    def _integral(self, share: Floats) -> Floats:
+        """Of the quantiles up to this share."""
+        rank = share * len(self.times)
+        whole = np.clip(rank.astype(np.intp), 0, len(self.times) - 1)
+        part = self.times[whole] * (rank - whole) / len(self.times)
+        return np.asarray(self._integrals[whole] + part)
 
     def crps(self, observed: Floats) -> Floats:
         """E|X - observed| - E|X - X'| / 2, which is the absolute error if X does not vary."""

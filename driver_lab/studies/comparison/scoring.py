@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from driver_agent.errors import InputError
-from driver_lab.studies.comparison.bootstrap import interval, resamples
+from driver_lab.studies.comparison.bootstrap import interval, resample_count, resamples
+from driver_lab.studies.comparison.groups import Grouped, sections_in_groups
 from driver_lab.studies.comparison.matching import (
     OFF_PLAN_S,
     SECTION,
@@ -18,11 +20,16 @@ from driver_lab.studies.comparison.matching import (
     Section,
     match,
 )
-from driver_lab.studies.comparison.result import ENOUGH_RIDES, Comparison
+from driver_lab.studies.comparison.result import ENOUGH_RIDES, Comparison, RideScores
 from driver_lab.studies.comparison.samples import Forecast
-from driver_lab.studies.comparison.section import LANDMARKS, MEASURES, RIDE_MEANS, SectionScores
+from driver_lab.studies.comparison.section import (
+    LANDMARKS,
+    MEASURES,
+    RIDE_MEANS,
+    SectionScores,
+)
 from driver_lab.studies.realised import Realised, Source, read_observed, read_realised
-from rail_kit.arrays import Floats
+from rail_kit.arrays import Floats, Ints
 from rail_kit.parallel import Progress
 from rail_sim.scenario.format import Scenario
 
@@ -65,22 +72,17 @@ def score(
     progress: Progress | None,
 ) -> Comparison:
     tables = {
-        name: read_realised(table, name=f"the table {name!r}", simulated=True)
+        name: read_realised(table, name=f"the table {name!r}", simulated=True, progress=progress)
         for name, table in simulated.items()
     }
     matched = match(real, tables, margin, margins)
-    tally = _Tally(matched, seed)
-    total = len(matched.observed.drop_duplicates(SECTION))
-    for done, (section, rides) in enumerate(matched.observed.groupby(SECTION, sort=False), 1):
-        tally.add(section, rides)
-        if progress:
-            progress("Scoring", done, total)
+    tally = _Tally(matched, seed, progress)
     sections = pd.DataFrame(tally.sections)
     return Comparison(
         overall=tally.overall().join(_spread(sections)),
         differences=pd.DataFrame(tally.differences(), columns=_DIFFERENCE),
         sections=sections,
-        rides=pd.concat(tally.rides, ignore_index=True),
+        rides=tally.rides.close(),
         observed=matched.observed,
         simulated=matched.simulated,
         left_out=matched.left_out,
@@ -90,6 +92,7 @@ def score(
         source=real.source,
         skipped=real.skipped,
         seed=seed,
+        notes=real.notes,
     )
 
 
@@ -99,31 +102,39 @@ _DIFFERENCE = ["measure", "better", "worse", "difference_s", "low_s", "high_s", 
 class _Tally:
     """Sums the sections up. Every driver and section sees the same resamples, so they pair."""
 
-    def __init__(self, matched: Match, seed: int) -> None:
-        self._journey, names = pd.factorize(matched.observed["journey"], sort=True)
-        self._journeys = len(names)
-        self._counts = resamples(len(names), len(matched.observed), seed)
+    def __init__(self, matched: Match, seed: int, progress: Progress | None) -> None:
+        self._observed = observed = matched.observed
+        journey = _ranks(observed["journey"])
+        self._journeys = int(journey.max()) + 1
+        count = resample_count(self._journeys, len(observed))
         self._forecasts = {name: _forecasts(table) for name, table in matched.simulated.items()}
-        self._weights = np.zeros((len(self._counts), len(MEASURES)))
+        self._weights = np.zeros((1 + count, len(MEASURES)))
         self._sums = {name: self._weights.copy() for name in matched.simulated}
         self.sections: list[dict[str, Any]] = []
-        self.rides: list[pd.DataFrame] = []
+        self.rides = RideScores(observed, len(self._sums))
+        parts = list(sections_in_groups(observed))
+        members = [(journey[part.rows], part.groups) for part in parts]
+        for at, counts in enumerate(resamples(members, self._journeys, count, seed)):
+            self._add(parts[at], counts, len(pd.unique(members[at][0])))
+            if progress:
+                progress("Scoring", at + 1, len(parts))
 
-    def add(self, section: Section, rides: pd.DataFrame) -> None:
-        counts = self._counts[:, self._journey[rides.index]].astype(np.int64)
+    def _add(self, part: Grouped, counts: NDArray[np.int32], journeys: int) -> None:
+        rides = self._observed[["driving_time_s", "planned_s"]].iloc[part.rows]
         drawn = counts.sum(axis=1, keepdims=True)
         weights = np.where(_BY_RIDE, drawn, drawn > 0)
         self._weights += weights
         times = rides["driving_time_s"].to_numpy(float)
         for name, forecasts in self._forecasts.items():
-            own = forecasts[section]
-            folds = np.full(len(rides), "") if set(own) == {""} else np.array(rides["fold"], str)
+            own = forecasts[part.section]
+            folds = np.full(len(rides), "") if set(own) == {""} else part.folds
             scores = SectionScores(times, folds, own)
-            measures = scores.measures(counts)
+            measures = scores.grouped_measures(part.groups, counts)
             self._sums[name] += weights * np.nan_to_num(np.where(_SIGNED, measures, abs(measures)))
             simulated = sum(len(own[fold].times) for fold in np.unique(folds))
-            self.sections.append(_section_row(name, rides, simulated, measures))
-            self.rides.append(_ride_rows(name, rides, scores))
+            head = {"driver": name, **dict(zip(SECTION, part.section, strict=True))}
+            self.sections.append(head | _section_row(rides, simulated, measures, journeys))
+            self.rides.add(name, part.rows, scores)
 
     def overall(self) -> pd.DataFrame:
         rows = {
@@ -141,6 +152,13 @@ class _Tally:
                 lead = scores[worse] - scores[better]
                 (low,), (high,) = interval(lead, self._journeys)
                 yield measure, better, worse, lead[0, 0], low, high, bool(low > _SAME)
+
+
+def _ranks(names: pd.Series) -> Ints:
+    """As pandas numbers them when it sorts, in a third of the time."""
+    codes, distinct = pd.factorize(names)
+    texts = distinct.tolist()
+    return np.asarray(np.argsort(sorted(range(len(texts)), key=texts.__getitem__))[codes])
 
 
 def _forecasts(table: pd.DataFrame) -> dict[Section, dict[str, Forecast]]:
@@ -162,13 +180,10 @@ def _with_intervals(values: Floats, journeys: int, signed: Any, inflated: Any) -
 
 
 def _section_row(
-    name: str, rides: pd.DataFrame, simulated: int, measures: Floats
+    rides: pd.DataFrame, simulated: int, measures: Floats, journeys: int
 ) -> dict[str, Any]:
     landmark = np.isin(MEASURES, LANDMARKS)
-    journeys = rides["journey"].nunique()
     return {
-        "driver": name,
-        **rides.iloc[0][SECTION],
         "rides": len(rides),
         "simulated_rides": simulated,
         "too_few": len(rides) < ENOUGH_RIDES,
@@ -176,20 +191,6 @@ def _section_row(
         "observed_p50_s": rides["driving_time_s"].median(),
         **_with_intervals(measures, journeys, landmark | _SIGNED, ~(landmark | _BY_RIDE)),
     }
-
-
-def _ride_rows(name: str, rides: pd.DataFrame, scores: SectionScores) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "driver": name,
-            **{key: rides[key].to_numpy() for key in ("journey", "train", *SECTION, "fold")},
-            "observed_s": rides["driving_time_s"].to_numpy(),
-            **{f"simulated_{mark}_s": values for mark, values in scores.simulated.items()},
-            "error_s": scores.errors,
-            "crps_s": scores.crps,
-            "covered": scores.covered,
-        }
-    )
 
 
 def _spread(sections: pd.DataFrame) -> pd.DataFrame:

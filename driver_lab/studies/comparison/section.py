@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from driver_lab.studies.comparison.samples import PERCENTILES, Counts, Forecast, modes, quantiles
-from rail_kit.arrays import Floats
+from rail_kit.arrays import Floats, Ints
 
 LANDMARKS = (*PERCENTILES, "mode")
 DISTANCES = ("wasserstein_s", "ks")
 RIDE_MEANS = ("mae_s", "bias_s", "crps_s", "coverage")
 MEASURES = (*LANDMARKS, *DISTANCES, *RIDE_MEANS)
 
+_AT_ONCE = 4_000_000  # counts
 _SAME = 1e-6  # s: a ride this near the edge of a band is in it
 
 
@@ -42,7 +43,24 @@ class SectionScores:
             observed <= self.simulated["p95"] + _SAME
         )
 
-    def measures(self, counts: Counts) -> Floats:
+    def grouped_measures(self, groups: Ints, counts: NDArray[np.int32]) -> Floats:
+        """As `measures`, from the counts of groups of rides. The first row is exact."""
+        if counts.shape[1] == len(groups):
+            parts = np.array_split(counts, counts.size // _AT_ONCE + 1)
+            return np.vstack([self.measures(part[:, groups].astype(np.int64)) for part in parts])
+        firsts = np.unique(groups, return_index=True)[1]
+        base = self._observed[firsts]
+        means = base + np.bincount(groups, self._observed - base[groups]) / counts[0]
+        stand_ins = SectionScores(means, self._folds[firsts], self._forecasts)
+        table = stand_ins.measures(counts.astype(np.int64), self._observed - self.simulated["mode"])
+        if (self._observed == base[groups]).all():
+            return table
+        (exact,) = self.measures(np.ones((1, len(groups)), np.int64))
+        # Grouping puts the sums off by much the same in every resample, but not the landmarks.
+        shift = np.where(np.isin(MEASURES, LANDMARKS), 0.0, exact - table[0])
+        return np.vstack([exact, table[1:] + shift])
+
+    def measures(self, counts: Counts, whole: Floats | None = None) -> Floats:
         """A row per resample and a column for each of MEASURES; NaN where no ride was drawn."""
         drawn = counts.sum(axis=1) > 0
         counts = counts[drawn]
@@ -54,7 +72,7 @@ class SectionScores:
                     quantiles(self._observed - self.simulated[name], counts, share)
                     for name, share in PERCENTILES.items()
                 ),
-                modes(self._observed - self.simulated["mode"], counts),
+                modes(self._observed - self.simulated["mode"], counts, whole),
                 self._wasserstein(shares),
                 self._ks(shares),
                 *(shares @ each for each in (abs(self.errors), self.errors, self.crps)),

@@ -59,7 +59,7 @@ def explanation(comparison: Comparison) -> str:
 
 def cautions(comparison: Comparison, rivals: Sequence[str] = ()) -> list[str]:
     """All that a reader should know before trusting the figures. `rivals` were not simulated."""
-    return [*_shortages(comparison, rivals), *_omissions(comparison)]
+    return [*comparison.notes, *_shortages(comparison, rivals), *_omissions(comparison)]
 
 
 def _shortages(comparison: Comparison, rivals: Sequence[str]) -> list[str]:

@@ -1,6 +1,7 @@
 """Tells which kind of table it is given, and counts the rides that cannot be used."""
 
-import unicodedata
+import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
@@ -10,13 +11,31 @@ import pandas as pd
 
 from driver_agent.errors import InputError
 from driver_lab.studies.realised import calls
-from driver_lab.studies.realised.columns import durations, find, find_duration, texts, words
-from driver_lab.studies.realised.frames import frame_table
-from rail_kit.tables import Table, read_table
+from driver_lab.studies.realised.columns import (
+    durations,
+    find,
+    find_duration,
+    known_columns,
+    texts,
+    words,
+)
+from driver_lab.studies.realised.moments import Clock
+from driver_lab.studies.realised.names import respelled
+from fitting.logs.files import files_in
+from rail_kit.inputs import is_archive
+from rail_kit.limits import TIMES_BYTES
+from rail_kit.parallel import Progress
+from rail_kit.phrases import listed
+from rail_kit.tables import Header, Table, Want, read_tables
+from rail_kit.tables.sources.frames import frame_table
+from rail_kit.tables.table import OtherTableError
 
 Source: TypeAlias = pd.DataFrame | str | Path
 
 _LONGEST_RIDE = 12 * 3600.0  # s
+_BY_CHANCE = 5  # rides that may all take whole minutes on a finer clock
+_REPLACEMENT = re.compile("bus|taxi|tram|metro")  # as in "Stopbus ipv trein"
+_FAULTS = ("cancelled", "forecast")
 _KEPT = ["journey", "train", "from", "to", "driving_time_s", "planned_s", "fold"]
 
 
@@ -29,6 +48,7 @@ class Realised:
     left_out: dict[str, int]
     source: str
     skipped: tuple[str, ...] = ()  # a sentence for each GPS log that gave no ride
+    notes: tuple[str, ...] = ()  # sentences on how the table was read
 
 
 def read_realised(
@@ -37,21 +57,23 @@ def read_realised(
     name: str = "the table",
     simulated: bool = False,
     time_zone: str | None = None,
+    progress: Progress | None = None,
+    columns: Callable[[Header], list[str]] | None = None,
 ) -> Realised:
     """Read a table with a row per section, per stop or per event. `name` is a DataFrame's."""
-    table = frame_table(source, name) if isinstance(source, pd.DataFrame) else read_table(source)
-    return realised_in(table, simulated=simulated, time_zone=time_zone)
-
-
-def realised_in(table: Table, *, simulated: bool = False, time_zone: str | None = None) -> Realised:
-    if "variant" in table.columns and len(set(table.text("variant"))) > 1:
+    if isinstance(source, pd.DataFrame):
+        table = frame_table(source, name)
+    else:
+        want = Want(columns or wanted_columns, most_bytes=TIMES_BYTES, progress=progress)
+        table = _only_table(Path(source), want)
+    if "variant" in table.columns and len(table.cells["variant"].values) > 1:
         raise InputError(
             f"{table.path}: it mixes the variants of a sweep; `sweep --observed` scores each"
         )
-    rides = _rides(table, time_zone)
-    for side in ("from", "to"):
-        names = rides[side].unique()
-        rides[side] = rides[side].map({at: unicodedata.normalize("NFC", at) for at in names})
+    clock, path = Clock(table, time_zone), str(table.path)
+    rides = respelled(_rides(clock, progress))
+    notes, stated = clock.notes, find_duration(table, "driving_time")
+    del table, clock
     time = rides["driving_time_s"]
     causes = {
         "not by train": rides["road"],
@@ -63,9 +85,22 @@ def realised_in(table: Table, *, simulated: bool = False, time_zone: str | None 
         "with an impossible time": ~time.between(0, 1e9 if simulated else _LONGEST_RIDE, "right"),
     }
     left_out: dict[str, int] = {}
-    rides = sift(rides, causes, left_out, str(table.path))
+    rides = sift(rides[[key for key in _KEPT if key in rides]], causes, left_out, path)
     rides["planned_s"] = rides["planned_s"].where(rides["planned_s"].between(0, 1e9, "right"))
-    return Realised(rides[[key for key in _KEPT if key in rides]], left_out, str(table.path))
+    if not (rides["driving_time_s"] % 60).any() and (not stated or len(rides) > _BY_CHANCE):
+        notes.append("Its times are whole minutes, which is coarse: a ride may be a minute off.")
+    named = tuple(f"{Path(path).name}: {note[0].lower()}{note[1:]}" for note in notes)
+    return Realised(rides, left_out, path, notes=named)
+
+
+def _only_table(path: Path, want: Want) -> Table:
+    files = files_in(path) if is_archive(path) else [path]
+    tables = read_tables(files[0], want) if len(files) == 1 else []
+    if len(tables) != 1:
+        names = listed([each.name for each in [table.path for table in tables] or files])
+        advice = "keep one sheet" if tables else f"name one, as in {files[0]}"
+        raise InputError(f"{path}: it holds several tables ({names}); {advice}")
+    return tables[0]
 
 
 def sift(
@@ -80,65 +115,94 @@ def sift(
     if not kept.any():
         counted = "; ".join(f"{count:,} {cause}" for cause, count in left_out.items())
         raise InputError(f"{source}: every ride is left out: {counted}")
-    return rides[kept].reset_index(drop=True)
+    return (rides if kept.all() else rides[kept]).reset_index(drop=True)
 
 
-def _rides(table: Table, zone: str | None) -> pd.DataFrame:
+def wanted_columns(header: Header) -> list[str]:
+    _layout(header)
+    return known_columns(header)
+
+
+def _layout(header: Header) -> str:
+    """What a row is: a section, a stop or an event."""
+
     def has(*roles: str) -> bool:
-        return all(find(table, role) for role in roles)
+        return all(find(header, role) for role in roles)
 
-    timed = has("arrival", "departure")
-    if has("from", "to") and find_duration(table, "driving_time"):
-        return _section_rows(table, zone)
+    def timed(role: str) -> bool:
+        return has(role) or bool(has(f"planned_{role}") and find_duration(header, f"{role}_delay"))
+
+    both = timed("arrival") and timed("departure")
+    if has("from", "to") and find_duration(header, "driving_time"):
+        return "section"
     # In a table of stops, "origin" and "destination" are the ends of the whole journey.
-    if has("station") and (timed or has("event", "time")):
+    if has("station") and (both or (has("event") and timed("time"))):
         if not (has("journey") or has("train")):
-            table.require("train")
-        rows = calls.stop_rows(table, zone) if timed else calls.event_rows(table, zone)
-        return calls.rides_between(table, rows, _who(table))
-    if has("from", "to") and timed:
-        return _section_rows(table, zone)
-    found = ", ".join(repr(name[:30]) for name in table.columns[:12])
-    raise InputError(
-        f"{table.path}: not a table of driving times. It needs the columns from, to and "
+            header.require("train")
+        return "stop" if both else "event"
+    if has("from", "to") and both:
+        return "section"
+    found = ", ".join(repr(name[:30]) for name in header.columns[:12])
+    raise OtherTableError(
+        f"{header.path}: not a table of driving times. It needs the columns from, to and "
         "driving_time_s; or train, station, arrival and departure; or train, station, event and "
-        f"time. Its columns are {found}{', ...' * (len(table.columns) > 12)}"
+        f"time. Its columns are {found}{', ...' * (len(header.columns) > 12)}"
     )
 
 
-def _who(table: Table) -> pd.DataFrame:
+def _rides(clock: Clock, progress: Progress | None) -> pd.DataFrame:
+    layout = _layout(clock.table)
+    if layout == "section":
+        return _section_rows(clock)
+    rows = calls.stop_rows(clock) if layout == "stop" else calls.event_rows(clock)
+    return calls.rides_between(clock.table, rows, _who(clock.table), progress)
+
+
+def _who(table: Table) -> calls.Columns:
     """The journey, train and fold of each row."""
     train, journey = texts(table, "train"), texts(table, "journey")
     day = texts(table, "date") if find(table, "date") else texts(table, "occasion")
-    name = journey.where(journey != "", train)
-    who = pd.DataFrame(
-        {
-            "journey": name.where(day == "", day + " " + name),
-            "train": train.where(train != "", journey),
-            "dated": day != "",
-            "road": ~words(table, "product").isin(["", "zug", "zahnradbahn"]),
-        }
+    name = journey.joined(train, lambda own, other: own or other)
+    by_road = words(table, "service").each(_REPLACEMENT.search)
+    who = {
+        "journey": name.joined(day, lambda own, date: f"{date} {own}" if date else own),
+        "train": train.joined(journey, lambda own, other: own or other),
+        "dated": day.each(bool),
+        "road": by_road | ~words(table, "product").among({"", "zug", "zahnradbahn"}),
+    }
+    return who | {"fold": texts(table, "fold")} if find(table, "fold") else who
+
+
+def _section_rows(clock: Clock) -> pd.DataFrame:
+    table = clock.table
+    status = calls.statuses(table, clock.notes)
+    rides = calls.frame_of(
+        _who(table)
+        | {side: texts(table, side) for side in ("from", "to")}
+        | _spans(clock)
+        | {key: status[f"departure_{key}"] | status[f"arrival_{key}"] for key in _FAULTS}
     )
-    return who.assign(fold=texts(table, "fold")) if find(table, "fold") else who
-
-
-def _section_rows(table: Table, zone: str | None) -> pd.DataFrame:
-    def span(role: str, start: str, end: str) -> pd.Series:
-        if column := find_duration(table, role):
-            return pd.Series(durations(table, column))
-        return calls.elapsed(*(pd.Series(calls.moments(table, at, zone)) for at in (start, end)))
-
-    leaves, arrives = calls.statuses(table, "departure"), calls.statuses(table, "arrival")
-    rides = _who(table).assign(
-        **{side: texts(table, side) for side in ("from", "to")},
-        driving_time_s=span("driving_time", "departure", "arrival"),
-        planned_s=span("planned_duration", "planned_departure", "planned_arrival"),
-        cancelled=leaves["departure_cancelled"] | arrives["arrival_cancelled"],
-        forecast=leaves["departure_forecast"] | arrives["arrival_forecast"],
-    )
-    # No journey covers a section twice: without a date, a train's second time is another day's.
-    repeat = rides.groupby(["journey", "from", "to"]).cumcount()
-    rides["journey"] = calls.numbered(rides["journey"], repeat.where(~rides["dated"], 0))
     nameless = rides["train"] == ""
+    if not (rides["dated"] | nameless).all():
+        # No journey covers a section twice: without a date, a train's second time is another day's.
+        repeat = rides.groupby(["journey", "from", "to"], sort=False).cumcount()
+        rides["journey"] = calls.numbered(
+            rides["journey"], repeat.mask(rides["dated"] | nameless, 0)
+        )
     rides.loc[nameless, "journey"] = [f"row {row + 1}" for row in np.flatnonzero(nameless)]
     return rides
+
+
+def _spans(clock: Clock) -> calls.Columns:
+    """The driving time and the planned one: as stated, or else from departure to arrival."""
+    table = clock.table
+    driven, planned = (find_duration(table, r) for r in ("driving_time", "planned_duration"))
+    if driven:
+        actual = durations(table, driven)
+        ends = [] if planned else [clock.moments(f"planned_{s}") for s in ("departure", "arrival")]
+    else:
+        leaves, arrives = (clock.actual_and_planned(side) for side in ("departure", "arrival"))
+        actual = calls.elapsed(pd.Series(leaves[0]), pd.Series(arrives[0])).to_numpy()
+        ends = [leaves[1], arrives[1]]
+    plan = durations(table, planned) if planned else calls.elapsed(*map(pd.Series, ends))
+    return {"driving_time_s": actual, "planned_s": plan}

@@ -73,4 +73,6 @@ class RawLog:
 def raw_fixes(columns: Mapping[str, Any]) -> pd.DataFrame:
     """The columns that a file has, and blanks for the others."""
     blanks = {**dict.fromkeys(_FIGURES, np.nan), "ride": "", "driver": ""}
-    return pd.DataFrame({**blanks, **columns}).astype(dict.fromkeys(_FIGURES, float))
+    fixes = pd.DataFrame({**blanks, **columns}).astype(dict.fromkeys(_FIGURES, float))
+    # Some formats cannot leave a height out, and write zero.
+    return fixes if fixes["height_m"].any() else fixes.assign(height_m=np.nan)

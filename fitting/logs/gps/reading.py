@@ -1,6 +1,7 @@
 """Reads many logs, and accounts for every fix in them."""
 
 import os
+import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -14,18 +15,19 @@ import pandas as pd
 from driver_agent.errors import InputError
 from fitting.logs.files import find_logs, is_matrics, log_stem
 from fitting.logs.gps.assembly import ADDED, rides_of
-from fitting.logs.gps.delimited import read_delimited
-from fitting.logs.gps.gpx import read_gpx
+from fitting.logs.gps.formats import format_of
+from fitting.logs.gps.formats.table import OFTEN_NO_LOG
 from fitting.logs.gps.legs import legs_of
-from fitting.logs.gps.nmea import SENTENCE, read_nmea
 from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.raw import Cause, RawLog, Tally
-from fitting.logs.gps.screening import TOP_SPEED, screen
+from fitting.logs.gps.screening import LEAST_FIXES, TOP_SPEED, screen
 from fitting.logs.gps.twins import twins
 from fitting.places.earth import steps, to_points
 from fitting.rides import REST_SPEED, Ride
-from rail_kit.inputs import Paths, head_of
+from rail_kit.archives import archive_around
+from rail_kit.inputs import Paths
 from rail_kit.parallel import Progress, each
+from rail_kit.tables.table import OtherTableError
 
 _COLUMNS = [
     "time_s",
@@ -37,6 +39,9 @@ _COLUMNS = [
     "red_m",
     "height_m",
 ]
+_SAMPLE = 200_000  # fixes
+_GPS_EPOCH = 315_964_800.0  # 6 January 1980
+_ROLLOVER = 1024 * 7 * 86_400.0  # s
 _ADVICE: dict[str, str] = {
     Cause.INACCURATE: "; the logger itself puts their error above max_error_m",
     Cause.REPEATED: "; do its times lack their seconds?",
@@ -87,13 +92,20 @@ def read_rides(
     named = list(zip(files, short_names(files), strict=True))
     results = list(each(work, named, label="Reading GPS logs", jobs=jobs, progress=progress))
     refusals = [result for result in results if isinstance(result, InputError)]
-    if refusals and strict:
-        raise refusals[0]
+    for path, result in zip(files, results, strict=True) if strict else ():
+        if isinstance(result, InputError) and not _is_bystander(path, result):
+            raise result
     if len(refusals) == len(files):
         others = f" (nor does any other of the {len(files)} files give a ride)" * (len(files) > 1)
         raise InputError(f"{refusals[0]}{others}")
     logs = [result for result in results if not isinstance(result, InputError)]
     return _each_ride_once(logs, [str(refusal) for refusal in refusals])
+
+
+def _is_bystander(path: Path, refusal: InputError) -> bool:
+    """Notes in a workbook, a result in JSON, or another sensor's table in an app's export."""
+    plain = archive_around(path) is None and path.suffix.lower() not in OFTEN_NO_LOG
+    return isinstance(refusal, OtherTableError) and not plain
 
 
 def _each_ride_once(logs: list[tuple[list[Ride], LogAccount]], skipped: list[str]) -> Reading:
@@ -154,7 +166,8 @@ def _read_or_refuse(
 
 def _read(path: Path, log: str, options: GpsOptions) -> tuple[list[Ride], LogAccount]:
     tally = Tally()
-    raw = _parse(path, options, tally)
+    raw = format_of(path).read(path, options, tally)
+    _note_a_rollover(raw, tally)
     _refuse_a_fleet(raw, path)
     read = len(raw.fixes) + tally.dropped.total()
     rides = _numbered(list(_rides(raw, log, options, tally)))
@@ -168,21 +181,25 @@ def _read(path: Path, log: str, options: GpsOptions) -> tuple[list[Ride], LogAcc
     return rides, LogAccount(log, raw.format, read, kept, dropped, len(rides), notes, path)
 
 
-def _parse(path: Path, options: GpsOptions, tally: Tally) -> RawLog:
-    """By what the file holds, whatever it is called."""
-    head = head_of(path)
-    if head.startswith("<"):
-        return read_gpx(path, options, tally)
-    if SENTENCE.search(head):
-        return read_nmea(path, tally)
-    return read_delimited(path, options, tally)
+def _note_a_rollover(raw: RawLog, tally: Tally) -> None:
+    """GPS counts its weeks up to 1,024, and an old receiver then starts again."""
+    usual = raw.fixes["time_s"].dropna().median()
+    if _GPS_EPOCH <= usual <= time.time() - _ROLLOVER:
+        logged, true = (
+            f"{pd.Timestamp(at, unit='s'):%Y-%m-%d}" for at in (usual, usual + _ROLLOVER)
+        )
+        tally.note(
+            f"its date is {logged}; if the receiver missed a GPS week rollover, that is really "
+            f"{true}. Driving times are the same either way"
+        )
 
 
 def _refuse_a_fleet(raw: RawLog, path: Path) -> None:
     """Cleaning would pick one vehicle out of several, or hop between them, and say nothing."""
-    fixes = raw.fixes[raw.fixes["latitude"].abs().between(1e-9, 90)]
+    fixes = raw.fixes[["ride", "driver", "time_s", "latitude", "longitude"]]
+    fixes = fixes[fixes["latitude"].abs().between(1e-9, 90)]
     fixes = fixes[fixes["longitude"].abs().le(180) & fixes["time_s"].notna()]
-    fixes = fixes.sort_values(["ride", "driver", "time_s"], kind="stable")
+    fixes = fixes.sort_values(["ride", "driver", "time_s"], kind="stable")[:_SAMPLE]
     gaps = np.diff(fixes["time_s"])
     leaps = steps(to_points(fixes["latitude"], fixes["longitude"])) > 300 + TOP_SPEED * gaps
     if (leaps & (gaps >= 0)).sum() > max(0.1 * len(fixes), 20) and (fixes["time_s"] % 60).any():
@@ -193,7 +210,10 @@ def _refuse_a_fleet(raw: RawLog, path: Path) -> None:
 
 
 def _rides(raw: RawLog, log: str, options: GpsOptions, tally: Tally) -> Iterator[Ride]:
-    for (label, driver), fixes in raw.fixes.groupby(["ride", "driver"], sort=False):
+    # A column with another name in every row would otherwise cost a screening for each.
+    sizes = raw.fixes.groupby(["ride", "driver"], sort=False)["time_s"].transform("size")
+    enough = tally.drop(raw.fixes, (sizes < LEAST_FIXES).to_numpy(), Cause.OFF_TRAIN)
+    for (label, driver), fixes in enough.groupby(["ride", "driver"], sort=False):
         dropped_before = tally.dropped.total()
         kept: set[int] = set()
         slow: set[int] = set()

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from driver_agent import InputError
-from driver_lab.studies.comparison import compare, verdict
-from driver_lab.studies.comparison.bootstrap import interval, resamples
+from driver_lab.studies.comparison import bootstrap, compare, groups, verdict
+from driver_lab.studies.comparison.bootstrap import interval, resample_count, resamples
 from driver_lab.studies.comparison.samples import Forecast, modes, quantiles
 from driver_lab.studies.comparison.section import MEASURES, SectionScores
 
@@ -190,7 +190,9 @@ def test_of_two_equally_good_drivers_one_wins_about_once_in_twenty(journeys):
         0, 13, (trials, journeys, 5)
     )
     leads = (fast.crps(times) - slow.crps(times)).mean(axis=2)
-    low, high = interval(resamples(journeys, journeys, 0) @ leads.T / journeys, journeys)
+    each = np.arange(journeys)
+    (counts,) = resamples([(each, each)], journeys, resample_count(journeys, journeys), 0)
+    low, high = interval(counts @ leads.T / journeys, journeys)
     assert 0.02 < np.mean((low > 0) | (high < 0)) < 0.08
 
 
@@ -212,3 +214,31 @@ def test_the_finding_quotes_the_measure_that_it_ranks_by():
     crps = f"{scores.at['wide', 'crps_s']:.1f}"
     assert verdict.finding(result).endswith(f"with a CRPS of {crps} s; it clearly beats “point”.")
     assert "that of “point” by only" in verdict.explanation(result)
+
+
+@pytest.mark.parametrize("digits", [0, 3])
+def test_grouping_a_large_table_keeps_its_scores(monkeypatch, digits):
+    """Its intervals stay too, exactly for whole seconds and nearly for finer times."""
+    random = np.random.default_rng(0)
+    observed, simulated = (
+        pd.DataFrame({"from": "A", "to": "B", "run_s": random.gamma(40, 5, 1500).round(digits)})
+        for _ in range(2)
+    )
+    monkeypatch.setattr(bootstrap, "_MOST_RESAMPLES", 400)
+    each = compare(observed, {"a": simulated})
+    monkeypatch.setattr(groups, "ONE_BY_ONE", 0)
+    monkeypatch.setattr(groups, "_IN_ALL", 0)
+    grouped = compare(observed, {"a": simulated})
+    pd.testing.assert_frame_equal(grouped.rides, each.rides)
+    for measure in MEASURES:
+        keys = [measure, f"{measure}_low", f"{measure}_high"]
+        (value, *ends), (same, *near) = (x.sections.loc[0, keys] for x in (each, grouped))
+        assert same == pytest.approx(value)
+        assert near == pytest.approx(ends, abs=(ends[1] - ends[0]) * (0.1 if digits else 1e-6))
+
+
+def test_sections_get_the_same_resamples_in_any_number_of_batches(monkeypatch):
+    sections = [(np.arange(9), np.arange(9) // 2)] * 3
+    (together, *_) = resamples(sections, 9, 20, 0)
+    monkeypatch.setattr(bootstrap, "_HELD", 100)
+    assert [np.array_equal(each, together) for each in resamples(sections, 9, 20, 0)] == [True] * 3
