@@ -120,6 +120,9 @@ def seeds() -> list[Seed]:
         weight = 0.1 if name.endswith(".xlsx") else 1.0
         found.append(Seed(name, file_formats.written(name, whole[6:14]), _parse, weight))
         found.append(Seed(name, file_formats.written(name, whole), read_rides, weight / 8))
+    recorder = file_formats.ride(3, step=4)[["time", "speed"]].rename(columns={"speed": "v_ms"})
+    recorder["odometer"] = 4 * recorder["v_ms"].cumsum()
+    found.append(Seed("recorder.csv", recorder.to_csv(index=False).encode(), read_rides, 1.5))
     found += [Seed(name, text.encode(), _times) for name, text in _TIMES.items()]
     found.append(
         Seed("stops.xlsx", file_formats.workbook(pd.read_csv(io.StringIO(_STOPS))), _times, 0.05)

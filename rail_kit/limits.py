@@ -16,6 +16,7 @@ WORKBOOK_MEMORY = 2048 * MIB
 COLUMNS = 1000
 ROWS = 5_000_000
 FIXES = 2_000_000  # in one log
+RECORDED_LINES = 1000  # that the rides of recorders fall into
 
 TRAINS = 1_000_000  # in a scenario
 CALLS = 5_000_000  # of all its trains together

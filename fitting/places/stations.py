@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from fitting.places.chart import chart_name, on_the_chart
 from fitting.places.earth import to_degrees, to_points
 from fitting.places.passages import passages
 from fitting.places.stopping import Place, stop_points, stopping_places
@@ -29,6 +31,12 @@ class Station:
     name: str
     latitude: float
     longitude: float
+
+    @property
+    def coordinates(self) -> dict[str, Any]:
+        """Empty for a station that only recorders have seen."""
+        real = {"latitude": self.latitude, "longitude": self.longitude}
+        return {} if on_the_chart(self.latitude) else real
 
 
 def station_points(stations: Sequence[Station]) -> Floats:
@@ -102,6 +110,8 @@ def _named(places: Floats) -> list[Station]:
     """By their coordinates, so that other logs of the same line give the same names."""
 
     def name(place: tuple[float, float], digits: int) -> str:
+        if on_the_chart(place[0]):
+            return chart_name(*place, digits - 1)
         north, east = "NS"[place[0] < 0], "EW"[place[1] < 0]
         return f"{abs(place[0]):.{digits}f}{north} {abs(place[1]):.{digits}f}{east}"
 

@@ -71,7 +71,7 @@ def comparison_report(
             *verdict.cautions(comparison, () if rivals is None else list(rivals.index)),
         ],
         rivals=None if rivals is None else _rivals(rivals),
-        maps=[gallery.map_card(rides, real_runs, lines)] if rides else [],
+        maps=gallery.map_cards(rides, real_runs, lines),
         lines=[gallery.line_card(line, real_runs) for line in lines[: gallery.MOST_LINES]],
         more_lines=max(len(lines) - gallery.MOST_LINES, 0),
         facts={**_facts(comparison, runs), **(facts or {})},

@@ -19,6 +19,7 @@ from driver_lab.report.figures.violins import draw_violins
 from driver_lab.report.pages.rendering import embed, number, percent
 from driver_lab.studies.comparison.matching import SECTION, Section, section_name, sections_of
 from driver_lab.studies.comparison.speeds import speed_bands
+from fitting.places.chart import is_charted
 from fitting.rides import Ride, Run
 from rail_kit.arrays import Floats
 from rail_kit.parallel import Progress
@@ -106,8 +107,11 @@ def speed_cards(
     return cards
 
 
-def map_card(rides: Sequence[Ride], runs: Sequence[Run], lines: Sequence[Scenario]) -> Card:
-    return Card("", _in_two_widths(partial(draw_map, rides, runs, lines), "Map of the rides"))
+def map_cards(rides: Sequence[Ride], runs: Sequence[Run], lines: Sequence[Scenario]) -> list[Card]:
+    """One, or none if no ride has coordinates."""
+    placed = [ride for ride in rides if not is_charted(ride)]
+    draw = partial(draw_map, placed, [run for run in runs if not is_charted(run)], lines)
+    return [Card("", _in_two_widths(draw, "Map of the rides"))] if placed else []
 
 
 def line_card(scenario: Scenario, runs: Sequence[Run]) -> Card:

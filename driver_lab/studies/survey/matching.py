@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from msgspec import structs
+
 from driver_lab.studies.survey.routes import same_way
 from driver_lab.studies.survey.spacing import calls_by_spacing
 from driver_lab.studies.survey.surroundings import surroundings_of
+from fitting.places.chart import is_charted
 from fitting.places.stations import Station, calls_of, runs_between
 from fitting.rides import Ride, Run
 from rail_sim.layout import Layout
@@ -32,6 +35,9 @@ def runs_on(scenarios: Sequence[Scenario], rides: Sequence[Ride]) -> list[Run]:
 
 def _runs_on(layout: Layout, ride: Ride) -> list[Run]:
     line = layout.scenario.line
+    if is_charted(ride):
+        unplaced = (structs.replace(s, latitude=None, longitude=None) for s in line.stations)
+        line = structs.replace(line, stations=tuple(unplaced))
     position = {station.name: station.position_m for station in line.stations}
     located = [
         Station(station.name, station.latitude, station.longitude)

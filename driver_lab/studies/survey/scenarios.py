@@ -112,8 +112,7 @@ def _scenario(route: Route, crossings: list[Crossing], stations: dict[str, Stati
             file.Station(
                 name=name,
                 position_m=position,
-                latitude=stations[name].latitude,
-                longitude=stations[name].longitude,
+                **stations[name].coordinates,
             )
             for name, position in route.items()
         ),

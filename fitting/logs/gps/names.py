@@ -18,7 +18,10 @@ _NAMES = {
         standort""",
     "speed": """speed speed_ms speed_mps speed_kmh speed_kph speed_mph speed_knots velocity snelheid
         snelheid_kmh snelheid_kmu geschwindigkeit geschwindigkeit_kmh gps_speed ground_speed
-        sensed_speed location_speed spd sog tempo v gspd""",
+        sensed_speed location_speed spd sog tempo v gspd v_ist train_speed vehicle_speed
+        actual_speed wheel_speed""",
+    "distance": """distance distance_m distance_km odometer odometer_m odometer_km odo dist dist_m
+        dist_km mileage afstand kilometerstand weg wegstrecke strecke distanz""",
     "satellites": """satellites sats sat num_sats num_satellites nsat satellites_used satellieten
         aantal_satellieten satelliten anzahl_satelliten""",
     "accuracy": """accuracy accuracy_m horizontal_accuracy hacc nauwkeurigheid genauigkeit""",
@@ -46,3 +49,4 @@ _NAMES = {
 }
 
 COLUMN_NAMES = {role: tuple(names.split()) for role, names in _NAMES.items()}
+SPEED_ROLES = ("speed_kmh", "speed_mph", "speed_ms")  # `speed`, with the unit that its name lacks

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from driver_agent.errors import InputError
-from fitting.logs.gps.names import COLUMN_NAMES
+from fitting.logs.gps.names import COLUMN_NAMES, SPEED_ROLES
 from rail_kit.tables.times import time_zone
 
 CLEANING_RANGES = {
@@ -30,7 +30,7 @@ class GpsOptions:
 
     def __post_init__(self) -> None:
         for role in self.columns:
-            if role not in COLUMN_NAMES:
+            if role not in (*COLUMN_NAMES, *SPEED_ROLES):
                 raise InputError(f"no column has the role {role!r}; use {', '.join(COLUMN_NAMES)}")
         for name, (least, most) in CLEANING_RANGES.items():
             if not least <= getattr(self, name) <= most:

@@ -22,7 +22,10 @@ from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.raw import Cause, RawLog, Tally
 from fitting.logs.gps.screening import LEAST_FIXES, TOP_SPEED, screen
 from fitting.logs.gps.twins import twins
+from fitting.places.alignment import align
+from fitting.places.chart import is_charted
 from fitting.places.earth import steps, to_points
+from fitting.places.parts import trips_of
 from fitting.rides import REST_SPEED, Ride
 from rail_kit.archives import archive_around
 from rail_kit.inputs import Paths
@@ -63,6 +66,9 @@ class LogAccount:
     path: Path | None = None
 
 
+_Log = tuple[list[Ride], LogAccount]
+
+
 @dataclass(frozen=True)
 class Reading:
     """`skipped` has a message for each file that gave no ride or is a copy, with the reason."""
@@ -99,7 +105,7 @@ def read_rides(
         others = f" (nor does any other of the {len(files)} files give a ride)" * (len(files) > 1)
         raise InputError(f"{refusals[0]}{others}")
     logs = [result for result in results if not isinstance(result, InputError)]
-    return _each_ride_once(logs, [str(refusal) for refusal in refusals])
+    return _each_ride_once(_aligned(logs), [str(refusal) for refusal in refusals])
 
 
 def _is_bystander(path: Path, refusal: InputError) -> bool:
@@ -108,7 +114,18 @@ def _is_bystander(path: Path, refusal: InputError) -> bool:
     return isinstance(refusal, OtherTableError) and not plain
 
 
-def _each_ride_once(logs: list[tuple[list[Ride], LogAccount]], skipped: list[str]) -> Reading:
+def _aligned(logs: list[_Log]) -> list[_Log]:
+    """With the rides of recorders laid on the lines that they share."""
+    places = iter(align([ride for rides, _ in logs for ride in rides if is_charted(ride)]))
+    result = []
+    for rides, account in logs:
+        placed = [next(places) if is_charted(ride) else (ride, "") for ride in rides]
+        notes = dict.fromkeys((*account.notes, *(doubt for _, doubt in placed if doubt)))
+        result.append(([ride for ride, _ in placed], replace(account, notes=tuple(notes))))
+    return result
+
+
+def _each_ride_once(logs: list[_Log], skipped: list[str]) -> Reading:
     owned = [(ride, account) for rides, account in logs for ride in rides]
     repeats = twins([ride for ride, _ in owned])
     reading, numbers = Reading([], [], skipped), count()
@@ -170,7 +187,8 @@ def _read(path: Path, log: str, options: GpsOptions) -> tuple[list[Ride], LogAcc
     _note_a_rollover(raw, tally)
     _refuse_a_fleet(raw, path)
     read = len(raw.fixes) + tally.dropped.total()
-    rides = _numbered(list(_rides(raw, log, options, tally)))
+    whole = _rides(raw, log, options, tally)
+    rides = _numbered([part for r in whole for part in (trips_of(r) if is_charted(r) else [r])])
     dropped = {cause.value: tally.dropped[cause] for cause in Cause if cause in tally.dropped}
     if not rides:
         causes = ", ".join(f"{cause}: {number}" for cause, number in dropped.items())

@@ -1,11 +1,11 @@
 """Finds a ride that was logged twice: it would count double, and be scored against itself."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from fitting.places.earth import at, lengths, to_points
+from fitting.places.parts import between
 from fitting.rides import Ride
 
 _UNDATED = 365 * 86_400.0  # times without a date fall in the first days of 1970
@@ -47,14 +47,17 @@ class _Trace:
 
 
 def twins(rides: Sequence[Ride]) -> dict[int, tuple[int, Ride | None]]:
-    """For each ride that repeats a longer one: which, and what it alone has seen, if anything."""
+    """For each ride that repeats another: which, and what it alone has seen, if anything.
+
+    The ride with more stops is the original, and of two with as many, the first.
+    """
     traces = [_Trace(ride) for ride in rides]
     starts, ends = (np.array([trace.time[side] for trace in traces]) for side in (0, -1))
     stops = np.array([len(ride.stops) for ride in rides])
     kept = np.zeros(len(rides), dtype=bool)
     found: dict[int, tuple[int, Ride | None]] = {}
     rests = list(rides)
-    for index in np.lexsort((np.round(starts - ends), -stops)).tolist():
+    for index in np.argsort(-stops, kind="stable").tolist():
         kept[index] = True
         for other in np.flatnonzero(kept & (starts < ends[index]) & (ends > starts[index])):
             if other == index or not traces[index].is_twin_of(traces[other]):
@@ -81,10 +84,4 @@ def _beyond(ride: Ride, longer: Ride) -> Ride | None:
         return None
     if len(own) == len(ride.stops):
         return ride
-    fixes = ride.fixes[ride.fixes["time_s"].between(own[0].departure_s, own[-1].arrival_s)]
-    origin = own[0].distance_m
-    return replace(
-        ride,
-        fixes=fixes.assign(distance_m=fixes["distance_m"] - origin).reset_index(drop=True),
-        stops=tuple(replace(stop, distance_m=stop.distance_m - origin) for stop in own),
-    )
+    return between(ride, own)

@@ -8,10 +8,12 @@ import pandas as pd
 
 from fitting.logs.gps.formats.interface import Format, check_fixes
 from fitting.logs.gps.formats.table.clock import times_in
-from fitting.logs.gps.formats.table.columns import beside, find_columns
+from fitting.logs.gps.formats.table.columns import beside, find_columns, is_recorder
 from fitting.logs.gps.formats.table.positions import positions_in
+from fitting.logs.gps.formats.table.recorders import recorded
 from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.raw import Cause, RawLog, Tally, raw_fixes
+from rail_kit.arrays import Ints
 from rail_kit.inputs import start_of
 from rail_kit.limits import FIXES
 from rail_kit.tables import Header, Table, Want, read_tables
@@ -65,20 +67,28 @@ def fixes_in(tables: list[Table], kind: str, options: GpsOptions, tally: Tally) 
         )
         if len(tables) > 1:
             fixes["ride"] = (f"{table.path.name} " + fixes["ride"]).str.strip()
-        frames.append(_across_midnight(fixes))
+        rides, seconds = _rows_of_each_ride(fixes), times.seconds.copy()
+        for rows in rides:
+            seconds[rows] = across_midnight(seconds[rows])
+        fixes["time_s"] = seconds
+        if is_recorder(found):
+            fixes = fixes.assign(**recorded(table, found, seconds, rides, tally))
+        frames.append(fixes)
         zoned &= times.zoned
     return RawLog(kind, pd.concat(frames, ignore_index=True), zoned)
 
 
 def _figures(table: Table, found: dict[str, str], tally: Tally) -> dict[str, np.ndarray]:
-    columns = dict(zip(("latitude", "longitude"), positions_in(table, found, tally), strict=True))
+    columns = {}
+    if not is_recorder(found):
+        columns["latitude"], columns["longitude"] = positions_in(table, found, tally)
     for role, (name, units) in _FIGURES.items():
         if role in found:
             columns[name] = table.numbers(found[role], units=units, lenient=True)
     if "height" in found and _IN_FEET.search(found["height"]):
         feet = table.numbers(found["height"], units={"ft": 1.0}, lenient=True)
         columns["height_m"] = feet * _METRES["ft"]
-    if "quality" in found:
+    if "quality" in found and "latitude" in columns:
         void = table.cells[found["quality"]].changed(column_key).among(_WITHOUT_SATELLITES)
         if not void.all():  # else the column means something else
             columns["latitude"][void] = np.nan
@@ -106,15 +116,12 @@ def _labels(cells: Coded) -> Coded:
     )
 
 
-def _across_midnight(fixes: pd.DataFrame) -> pd.DataFrame:
-    seconds = fixes["time_s"].to_numpy(copy=True)
+def _rows_of_each_ride(fixes: pd.DataFrame) -> list[Ints]:
+    """But for names that only one row has."""
     numbers = fixes.groupby(["ride", "driver"], sort=False).ngroup().to_numpy()
     sizes = np.bincount(numbers)
     order, ends = np.argsort(numbers, kind="stable"), np.cumsum(sizes)
-    for group in np.flatnonzero(sizes > 1):
-        rows = order[ends[group] - sizes[group] : ends[group]]
-        seconds[rows] = across_midnight(seconds[rows])
-    return fixes.assign(time_s=seconds)
+    return [order[ends[at] - sizes[at] : ends[at]] for at in np.flatnonzero(sizes > 1)]
 
 
 FORMAT = Format((".csv", ".dat", ".tsv", ".txt", *OFTEN_NO_LOG), lambda _: True, _read)

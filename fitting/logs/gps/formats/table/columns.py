@@ -1,6 +1,6 @@
 """Finds which column of a table has which role."""
 
-from fitting.logs.gps.names import COLUMN_NAMES
+from fitting.logs.gps.names import COLUMN_NAMES, SPEED_ROLES
 from fitting.logs.gps.options import GpsOptions
 from rail_kit.tables import Header
 from rail_kit.tables.table import OtherTableError, column_key
@@ -18,7 +18,13 @@ _ENDINGS = {
 
 def holds_fixes(header: Header) -> bool:
     found = _recognised(header, {})
-    return "latitude" in found or ("position" in found and "time" in found)
+    timed = "time" in found or "hour" in found
+    return "latitude" in found or (timed and ("position" in found or "speed" in found))
+
+
+def is_recorder(found: dict[str, str]) -> bool:
+    """An on-board recorder knows its speed, and not where it is."""
+    return "speed" in found and found.keys().isdisjoint(("latitude", "longitude", "position"))
 
 
 def find_columns(header: Header, options: GpsOptions) -> dict[str, str]:
@@ -27,8 +33,12 @@ def find_columns(header: Header, options: GpsOptions) -> dict[str, str]:
         name = str(column)
         by_number = name.isdecimal() and 0 < int(name) <= len(header.columns)
         given[role] = header.columns[int(name) - 1] if by_number else header.require(name)
+    for role in sorted(given.keys() & SPEED_ROLES):
+        given["speed"] = given[role]
     found = _recognised(header, given)
-    needed = [] if "position" in found else ["latitude", "longitude"]
+    if not is_recorder(found):
+        found.pop("distance", None)
+    needed = [] if "position" in found or is_recorder(found) else ["latitude", "longitude"]
     for role in needed + ([] if "hour" in found else ["time"]):
         if role not in found:
             raise OtherTableError(
