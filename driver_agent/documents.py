@@ -89,7 +89,8 @@ def plain_words(error: Exception, key: str = "") -> str:
         reason = reason.replace(theirs, ours)
     if found := re.fullmatch(r"Expected `(.*?)`, got `(\w+)`", reason):
         wanted = " or ".join(_KINDS.get(k, k) for k in found[1].split(" | ") if k != "null")
-        reason = f"it must be {wanted}, not {_KINDS.get(found[2], found[2])}"
+        given = "a decimal" if found[1][:3] == "int" and found[2] == "float" else found[2]
+        reason = f"it must be {wanted}, not {_KINDS.get(given, given)}"
     elif found := re.fullmatch(r"Expected `\w+` ([<>]=?) (\S+)", reason):
         reason = f"it must be {_BOUNDS[found[1]]} {float(found[2]):,.10g}"
     elif found := re.fullmatch(r"Expected `array` of length (\d+)(?:, got \d+)?", reason):

@@ -39,7 +39,8 @@ class Header:
         keys: dict[str, str] = {}
         for unit in ("$", r"[\[(].*"):
             for column in self.columns:
-                keys.setdefault(column_key(re.sub(unit, "", column)), column)
+                name = re.sub(unit, "", unicodedata.normalize("NFKC", column))
+                keys.setdefault(column_key(name), column)
         return {key: column for key, column in keys.items() if key}
 
     def find(self, *names: str) -> str | None:

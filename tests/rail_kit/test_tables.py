@@ -40,6 +40,7 @@ SPELLINGS = {
     "empty rows": CLEAN.replace("\n", "\n\n,,\n"),
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "letter case and units": CLEAN.replace("from,to,time_s", "FROM,To,Time (s)"),
+    "full-width brackets": CLEAN.replace("time_s", "time_s\uff08s\uff09"),
     "row of units": CLEAN.replace("time_s\n", "time_s\n-,-,[s]\n"),
     "units in cells": CLEAN.replace(".3", ".3 s").replace(".5", ".5 s"),
     "header again": CLEAN.replace("\nKöln", "\nfrom,to,time_s\nKöln"),

@@ -199,6 +199,8 @@ def _merged(calls: pd.DataFrame) -> pd.DataFrame:
 
 
 def _why_no_section(journeys: int, stations: Coded) -> str:
+    if stations.values == [""]:
+        return "it yields no section, as its column of stations is empty"
     one = len(stations.values) == 1
     where = f"only at {stations.values[0]}" if one else "at only one station each"
     return (

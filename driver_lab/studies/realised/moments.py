@@ -70,7 +70,7 @@ class Clock:
         delays = durations(table, column)
         if states_unit(table, column):
             return delays
-        if column.startswith("Stop:"):  # Rijden de Treinen
+        if column_key(column).startswith("stop"):  # Rijden de Treinen
             return 60 * delays
         both = [find_duration(table, f"{role}_delay") for role in _CLOCKS]
         sizes = np.abs(np.concatenate([durations(table, each) for each in both if each]))
@@ -128,7 +128,7 @@ def _is_clock(hhmmss: Floats) -> np.ndarray:
 
 
 def _is_unqualified(column: str) -> bool:
-    return column_key(column.removeprefix("Stop:")) in _UNQUALIFIED
+    return column_key(re.sub(r"[\[(].*", "", column)).removeprefix("stop") in _UNQUALIFIED
 
 
 def _on_the_minute(seconds: Floats) -> bool:

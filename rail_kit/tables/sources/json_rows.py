@@ -28,6 +28,7 @@ from rail_kit.tables.text import Text, read_text
 Record = dict[str, Any]
 
 _START = re.compile(r'(\[\s*)?\{\s*["}]')
+_NOT_FINITE = re.compile(r'("(?:[^"\\]|\\.?)*+"?)|NaN|-?Infinity')  # as Python writes them
 _DEEPEST = 8
 _SAMPLE = 2000  # rows, whose keys are the columns
 
@@ -72,6 +73,8 @@ class Documents:
 
 
 def _decoded(text: str) -> Any:
+    if "NaN" in text or "Infinity" in text:
+        text = _NOT_FINITE.sub(lambda found: found[1] or "null", text)
     try:
         return msgspec.json.decode(text)
     except (msgspec.DecodeError, RecursionError):

@@ -81,8 +81,9 @@ def test_britains_hsp(read, content):
     assert "whole minutes" in found.notes[0]
 
 
-def test_rijden_de_treinen(read):
-    found = read(RDT)
+@pytest.mark.parametrize("case", [str, str.upper])
+def test_rijden_de_treinen(read, case):
+    found = read(case(RDT))
     assert times(found) == [["A", "B", 720, 600]]
     assert found.left_out == {"not by train": 1, "cancelled": 1}
 

@@ -73,6 +73,13 @@ def test_a_date_before_the_last_week_rollover_is_noted(tmp_path):
     )
 
 
+def test_json_as_python_writes_what_is_missing(tmp_path):
+    content = written("ride.jsonl", RIDE).replace(b'"speed": 0.0', b'"trip": "NaN 1", "speed": NaN')
+    reading = read(tmp_path, content)
+    assert (reading.logs[0].fixes_read, reading.rides[0].name) == (len(RIDE), "NaN 1")
+    assert "cut off or malformed" not in reading.logs[0].dropped
+
+
 def test_milliseconds_in_a_column_of_their_own(tmp_path):
     stops = [read(tmp_path, each).rides[0].stops[0] for each in (RIDE, RIDE.assign(millis=400))]
     assert stops[1].departure_s - stops[0].departure_s == pytest.approx(0.4, abs=0.01)
