@@ -21,12 +21,13 @@ HOT = [
     "driver_agent/beliefs/*.py",
     "driver_agent/drivers/*.py",
     "driver_agent/manoeuvres/*.py",
+    "driver_agent/timekeeping/*.py",
     *(f"driver_agent/{name}.py" for name in ("checks", "draws", "plan", "railway", "safety")),
     *(f"driver_agent/{name}.py" for name in ("rules", "styles", "switchboard", "trees")),
     "rail_sim/hosts/builtin/*.py",
     *(f"rail_sim/hosts/{name}.py" for name in ("atp", "logbook", "marks")),
     *(f"rail_sim/hosts/sumo/{name}.py" for name in ("motion", "signals", "train")),
-    *(f"rail_sim/layout/{name}.py" for name in ("profile", "signalling", "vehicle")),
+    *(f"rail_sim/layout/{name}.py" for name in ("braking", "profile", "signalling", "vehicle")),
 ]
 
 

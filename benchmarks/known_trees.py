@@ -13,6 +13,7 @@ from unittest.mock import patch
 import pandas as pd
 from msgspec.structs import replace
 
+from driver_agent import Settings
 from driver_agent.model import Distribution, Model, Node, Tree, load_model
 from driver_agent.situations import ATTRIBUTES, Lever, Situation
 from driver_agent.trees import Trees
@@ -23,6 +24,9 @@ from fitting.decisions.tree_fit import agreement, fit_trees
 from fitting.logs.matrics import read_matrics
 from rail_sim.replications.simulation import simulate
 from rail_sim.scenario.format import Scenario, scenario_from
+
+# Chosen styles also keep `agent` from coasting to its timetable.
+CRUISING = Settings(style_shares={"cruise_and_coast": 1})
 
 
 def known_trees() -> dict[Situation, Tree]:
@@ -111,11 +115,21 @@ def busy_line(trains: int = 6) -> Scenario:
 
 
 def write_logs(
-    folder: Path, model: Model, driver: str, replications: int, interval: float = 1.0
+    folder: Path,
+    model: Model,
+    driver: str,
+    replications: int,
+    interval: float = 1.0,
+    settings: Settings | None = None,
 ) -> list[Path]:
     line = busy_line()
     rides = simulate(
-        line, model=model, driver=driver, replications=replications, trajectories=replications
+        line,
+        model=model,
+        driver=driver,
+        settings=settings,
+        replications=replications,
+        trajectories=replications,
     )
     paths = []
     for ride in rides.trajectories:
@@ -149,10 +163,17 @@ def recover(folder: Path, driver: str, replications: int, interval: float = 1.0)
     `telling` are the questions that the published tree answers otherwise than the known one.
     """
     published, known = load_model(), known_model()
-    logs = write_logs(folder, known, driver, replications, interval)
+    logs = write_logs(folder, known, driver, replications, interval, CRUISING)
     fits = fit_trees(join_tables(decision_tables(read_matrics(log)) for log in logs))
     with questions() as asked:
-        simulate(busy_line(), model=known, driver=driver, replications=replications, seed=1)
+        simulate(
+            busy_line(),
+            model=known,
+            driver=driver,
+            settings=CRUISING,
+            replications=replications,
+            seed=1,
+        )
     rows = {}
     for situation, table in pd.DataFrame(asked).groupby("situation"):
         trees = known.trees[situation], fits[situation].tree

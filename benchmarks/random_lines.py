@@ -1,5 +1,6 @@
 """Random congested lines, for the safety benchmark and its property test. All are synthetic."""
 
+from itertools import pairwise
 from random import Random
 from typing import Any
 
@@ -9,6 +10,7 @@ from rail_sim.scenario.format import scenario_from
 
 Table = dict[str, Any]
 START = 6 * 3600
+_ENTRIES = ("departure", "departure", "departure", "pass")
 
 
 def random_layout(seed: int, *, level: bool = False) -> Layout:
@@ -18,15 +20,48 @@ def random_layout(seed: int, *, level: bool = False) -> Layout:
     """
     random = Random(seed)
     while True:
-        try:
-            layout = Layout(scenario_from(_scenario(random, f"random {seed}", level)))
-        except InputError as error:
-            if "cannot climb" not in str(error) and "cannot hold" not in str(error):
-                raise
-            continue
-        steepest = max([0.0, *(rise for _, rise in layout.profile.gradients)])
-        if all(vehicle.starts_on(steepest) for vehicle in layout.vehicles.values()):
+        layout = _sound(_scenario(random, f"random {seed}", level))
+        if layout and not needs_run_up(layout):
             return layout
+
+
+def run_up_layout(seed: int) -> Layout:
+    """One train alone, with a climb that it cannot start on and yet can get over."""
+    random = Random(f"run-up {seed}")
+    while True:
+        tables = _scenario(random, f"run-up {seed}", False)
+        line, train = tables["line"], tables["trains"][0]
+        if random.random() < 0.8:
+            tables["stock"][train["stock"]] = _stock(random, "freight")
+        stock = tables["stock"][train["stock"]]
+        startable = (
+            (stock["max_traction_kn"] - stock["resistance_kn"][0]) / stock["mass_t"] / 0.00981
+        )
+        foot, rise = random.uniform(0, line["length_m"]), random.uniform(1.0, 1.6) * startable
+        crest = min(foot + random.uniform(100, 3000), line["length_m"])
+        others = [each for each in line.get("gradients", []) if not foot <= each[0] <= crest]
+        line["gradients"] = sorted([*others, [foot, rise], [crest, 0]])
+        alone = tables | {"trains": [train | {"count": 1}], "holds": []}
+        if (layout := _sound(alone)) and needs_run_up(layout):
+            return layout
+
+
+def needs_run_up(layout: Layout) -> bool:
+    return any(
+        not train.vehicle.starts_on(rise)
+        for train in layout.trains
+        for (start, rise), (end, _) in pairwise(train.way.profile.gradients)
+        if end > train.calls[0].position and start < train.calls[-1].position
+    )
+
+
+def _sound(tables: Table) -> Layout | None:
+    try:
+        return Layout(scenario_from(tables))
+    except InputError as error:
+        if "cannot climb" not in str(error) and "cannot hold" not in str(error):
+            raise
+        return None
 
 
 def _scenario(random: Random, name: str, level: bool) -> Table:
@@ -44,6 +79,7 @@ def _scenario(random: Random, name: str, level: bool) -> Table:
             "exit_signal_m": random.choice([30, 30, 30, 5, 12, 150]),
             "departs_on_better_than_yellow": random.random() < 0.2,
             "sight": "poor" if random.random() < 0.15 else "good",
+            "mass": random.choice(["spread", "point"]),
         },
     }
     if "block_length_m" in line or "signals_m" in line:
@@ -85,6 +121,9 @@ def _line(random: Random, level: bool) -> Table:
         steepest = random.choice([3, 10, 25])
         starts = _points(random, length, 100, 3000)
         line["gradients"] = [[at, round(random.uniform(-steepest, steepest), 1)] for at in starts]
+    if random.random() < 0.2:
+        own = [[at, random.choice(speeds)] for at in _points(random, length, 60, 7000)]
+        line["speed_limits_by_kind"] = {"freight": own}
     signalled = random.random()
     if signalled < 0.55:
         line["block_length_m"] = random.choice([250, 400, 800, 1200, 1500, 2500])
@@ -128,15 +167,15 @@ def _service(random: Random, line: Table, index: int, kind: str) -> Table:
     stations = line["stations"]
     first = random.choice([0, 0, 0, random.randrange(len(stations) - 1)])
     time = START + random.uniform(0, 400)
-    calls = [{"station": stations[first]["name"], "departure": _clock(time)}]
+    calls = [{"station": stations[first]["name"], random.choice(_ENTRIES): _clock(time)}]
     timed, speed = random.random() < 0.6, random.uniform(10, 35)
     for before, station in zip(stations[first:], stations[first + 1 :], strict=False):
         time += 40 + (station["position_m"] - before["position_m"]) / speed
-        if station is stations[-1] or random.random() < 0.75:
+        if random.random() < 0.75:
             times = {"arrival": _clock(time), "departure": _clock(time + 45)} if timed else {}
             calls.append({"station": station["name"], **times})
             time += 45
-        elif random.random() < 0.5:
+        elif station is stations[-1] or random.random() < 0.5:
             calls.append({"station": station["name"], "pass": _clock(time)})
     return {
         "name": f"T{index}",

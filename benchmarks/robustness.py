@@ -12,6 +12,7 @@ import resource
 import sys
 import time
 from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import dataclass, field
 from random import Random
 
@@ -83,7 +84,8 @@ def _change(fields: dict, random: Random) -> None:
     elif isinstance(value, float) and draw < 0.55:
         parent[key] = random.choice([value * random.uniform(0, 3), value + random.gauss(0, 50)])
     else:
-        parent[key] = random.choice(NUMBERS if isinstance(value, float) and draw < 0.9 else OTHERS)
+        choices = NUMBERS if isinstance(value, float) and draw < 0.9 else OTHERS
+        parent[key] = deepcopy(random.choice(choices))
 
 
 @dataclass

@@ -1,7 +1,8 @@
 """Drives random congested lines with every driver, and counts the faults.
 
-    python benchmarks/safety.py [--rides 100000] [--first 0] [--jobs 2] [--keep FOLDER]
+    python benchmarks/safety.py [--rides 100000] [--run-ups 2000] [--first 0] [--keep FOLDER]
 
+Then each driver takes a train alone over lines with a climb that needs a run-up.
 `--keep` saves each line that shows a fault; those belong in tests/scenarios/.
 """
 
@@ -11,7 +12,7 @@ from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
 
-from random_lines import random_layout
+from random_lines import random_layout, run_up_layout
 
 from driver_agent import DRIVERS, Hub, load_model
 from rail_kit.parallel import each
@@ -41,9 +42,30 @@ def drive(seed: int) -> dict[str, tuple[Counter[str], list[str]]]:
     return results
 
 
+def stalls(seed: int) -> list[str]:
+    """The drivers who meet a fault alone on a line with a run-up."""
+    layout = run_up_layout(seed)
+    hubs = {driver: Hub(MODEL, driver=driver, seed=seed) for driver in DRIVERS}
+    return [name for name, hub in hubs.items() if builtin.run(layout, hub.send, seed=seed).faults]
+
+
+def climb(seeds: range, jobs: int) -> bool:
+    """Whether all get through wherever flat-out does."""
+    stuck = dict(zip(seeds, each(stalls, seeds, label="", jobs=jobs), strict=True))
+    passable = {seed: names for seed, names in stuck.items() if "flat-out" not in names}
+    failed = {seed: names for seed, names in passable.items() if names}
+    print(
+        f"{len(seeds)} lines with a run-up: flat-out gets over {len(passable)}, "
+        f"and on {len(failed)} of those another driver does not",
+        *failed.items(),
+    )
+    return not failed
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rides", type=int, default=100_000)
+    parser.add_argument("--run-ups", type=int, default=2000)
     parser.add_argument("--first", type=int, default=0, help="the seed of the first line")
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--keep", type=Path)
@@ -69,7 +91,8 @@ def main() -> int:
             f"hindered, safety chose {counts['safety'] / counts['actions']:.1%} of the actions;",
             ", ".join(f"{counts[name]} {name}" for name in FAULTS),
         )
-    return int(any(counts[name] for counts in totals.values() for name in FAULTS))
+    over = climb(range(options.first, options.first + options.run_ups), options.jobs)
+    return int(not over or any(counts[name] for counts in totals.values() for name in FAULTS))
 
 
 if __name__ == "__main__":

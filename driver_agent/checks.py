@@ -97,6 +97,14 @@ def check_settings(settings: ScenarioSettings) -> None:
     within("stop_window", settings.stop_window, 1.0, 1000.0)
 
 
+def _check_traction(curve: tuple[tuple[float, float], ...]) -> None:
+    last = 0.0
+    for speed, acceleration in curve:
+        within("a speed of the traction curve, which must not fall,", speed, last, FASTEST)
+        within("an acceleration of the traction curve", acceleration, 0.0, 100.0)
+        last = speed
+
+
 def check_train(train: Train) -> None:
     within("length", train.length, 0.1, 100_000.0)
     within("max_deceleration", train.max_deceleration, 0.01, 10.0)
@@ -107,6 +115,7 @@ def check_train(train: Train) -> None:
     _optional("rotating_mass_factor", train.rotating_mass_factor, 1.0, 2.0)
     for term in train.resistance or ():
         within("resistance", term, 0.0, 10.0)
+    _check_traction(train.traction)
     if not train.plan:
         raise ProtocolError(f"train {train.name!r} has an empty plan")
     for activity in train.plan:

@@ -108,7 +108,7 @@ class PlanActivity(_Record, frozen=True):
     time: float | None = None
     stop_signal: Signal | None = None
     position: float | None = None  # addition: where the head stops or passes
-    minimum_running_time: float | None = None  # addition: on an arrival, from the stop before
+    minimum_running_time: float | None = None  # addition: on an arrival or the last pass
 
 
 class Train(_Record, frozen=True):
@@ -127,13 +127,14 @@ class Train(_Record, frozen=True):
     resistance: tuple[float, float, float] | None = None  # a + b v + c v^2, in m/s2
     rotating_mass_factor: float | None = None
     driver: str | None = None  # trains with the same driver share that person's traits
+    traction: tuple[tuple[float, float], ...] = ()  # (speed, m/s2 at full lever before resistance)
 
 
 class Route(_Record, frozen=True):
     """Addition: what a driver knows of the line beforehand. It never holds aspects."""
 
     limits: tuple[tuple[float, float], ...] = ()  # (from, speed)
-    gradients: tuple[tuple[float, float], ...] = ()  # (from, rise per metre); none means level
+    gradients: tuple[tuple[float, float], ...] = ()  # (from, rise per metre) as felt; none is level
     signals: tuple[float, ...] = ()
     switches: tuple[float, ...] = ()
 

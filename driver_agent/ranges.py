@@ -50,6 +50,8 @@ RANGES = {
     "limit_braking_ms2": Range(0.01, 5),
     "coast_ahead_s": _WAIT,
     "arrival_aim_s": Range(-1800, 1800),
+    "firm_braking_share": _SHARE,
+    "coasting_share": _SHARE,
     "style_choice": _SHARE,
     "stop_first_onset_m": Range(0, 20_000, at=100),
     "stop_first_end_m": Range(0, 10_000, at=30),

@@ -117,11 +117,15 @@ def alternating(run: Run) -> Pace:
     return Pace(run.top, resume=max(run.top - run.draw("alternating_band_kmh") * KMH, run.top / 2))
 
 
+def follows_advice(run: Run, compliance: float) -> bool:
+    return run.advice < math.inf and run.chance("following advice") < compliance
+
+
 def follow_advice(style: Style, compliance: float) -> Style:
     """Keep to speed advice on a share of the runs, and otherwise drive in `style`."""
 
     def advised(run: Run) -> Pace:
-        if run.advice < math.inf and run.chance("following advice") < compliance:
+        if follows_advice(run, compliance):
             return Pace(min(run.advice, run.top))
         return style(run)
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from driver_agent.errors import InputError
 from rail_kit.arrays import Floats
+from rail_sim.layout.way import Way
 from rail_sim.replications.batches import layout_of
 from rail_sim.replications.simulation import Simulation
 from rail_sim.timeline import Timeline
@@ -42,10 +43,14 @@ def blocking_times(
     if not simulation.trajectories:
         raise InputError("blocking times need trajectories: simulate with `trajectories=N`")
     signals = np.array(layout.signals)
-    first = np.array([layout.signalling.first_warning(red) for red in range(len(signals))])
-    warnings = np.where(first < 0, -np.inf, signals[first])
+    ways = {train.name: train.way for train in layout.trains}
+    by_stock = {train.vehicle.name: train.way for train in layout.trains}
+    warnings = {way: _warnings(way, signals) for way in set(ways.values())}
     kept = [each for each in simulation.trajectories if each.points]
-    passages = [_passages(Timeline(each), signals, warnings) for each in kept]
+    passages = [
+        _passages(Timeline(each), signals, warnings[ways.get(each.train) or by_stock[each.stock]])
+        for each in kept
+    ]
     block, approach, entry, leaving, clear = np.concatenate(passages, axis=1)
     block, counts = block.astype(int), [each.shape[1] for each in passages]
     ends = np.append(signals[1:], max(simulation.scenario.line.length_m, signals[-1]))
@@ -65,6 +70,12 @@ def blocking_times(
     )
     headways = _headways(blocks)
     return BlockingTimes(blocks, headways, _pairs(headways))
+
+
+def _warnings(way: Way, signals: Floats) -> Floats:
+    """Where each signal, at red, would first worsen an aspect on this way."""
+    first = np.array([way.signalling.first_warning(red) for red in range(len(signals))])
+    return np.where(first < 0, -np.inf, signals[first])
 
 
 def _passages(timeline: Timeline, signals: Floats, warnings: Floats) -> Floats:

@@ -53,8 +53,10 @@ class Timeline:
         return np.array([at.time for at in self.trajectory.activities if at.kind == "departure"])
 
     def legs(self) -> Iterator[Leg]:
-        calls = [at for at in self.trajectory.activities if at.kind != "pass"]
+        """A pass counts only where the train enters or leaves."""
+        every = self.trajectory.activities
+        calls = [at for at in every if at.kind != "pass" or at is every[0] or at is every[-1]]
         places = self.position_at(np.array([call.time for call in calls]))
         for index, call in enumerate(calls[1:]):
-            if call.kind == "arrival" and calls[index].kind == "departure":
+            if call.kind != "departure" and calls[index].kind != "arrival":
                 yield Leg(calls[index].station, call.station, places[index], places[index + 1])

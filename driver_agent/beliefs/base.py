@@ -8,6 +8,7 @@ from driver_agent.beliefs.host import Host
 from driver_agent.beliefs.journey import Journey
 from driver_agent.beliefs.limits import Limits
 from driver_agent.beliefs.lookout import Lookout
+from driver_agent.beliefs.run_ups import RunUps
 from driver_agent.beliefs.slopes import Slopes
 from driver_agent.beliefs.stock import Stock
 from driver_agent.messages import (
@@ -37,8 +38,7 @@ class Beliefs:
     ) -> None:
         state = placed.state
         self.stock = stock = Stock(train, settings)
-        climbable = stock.starting_acceleration - stock.resistance(0.0) - 0.01
-        self.slopes = Slopes(placed.route, train.rotating_mass_factor or 1.0, climbable)
+        self.slopes = Slopes(placed.route, train.rotating_mass_factor or 1.0)
         self.lookout = Lookout(
             placed, sight, host.good_sight, stock.length, stock.service_deceleration
         )
@@ -47,11 +47,13 @@ class Beliefs:
         )
         self.limits.read(placed.signs, self.lookout.positions())
         self.journey = Journey(train, host.exit_signal_distance, state.speed < _AT_REST)
+        stops = sorted([at for at in self.journey.stops() if at > state.position])
+        self.run_ups = RunUps(self.slopes, self.limits, stock, [state.position, *stops])
         self.host: Final = Host(host)
         self.controls: Final = Controls(
             stock, placed.time, state.position, self.journey.begins_at_rest
         )
-        self._supplement = settings.supplement
+        self.supplement: Final = settings.supplement
 
         self.time = placed.time
         self.position = state.position
@@ -126,6 +128,8 @@ class Beliefs:
         position = self.position
         if position >= self.slopes.changes_at:
             self.slopes.move_to(position)
+        if position >= self.run_ups.changes_at:
+            self.run_ups.move_to(position)
         if position >= self.limits.changes_at:
             self.limits.move_to(position)
             self.outlook += 1
@@ -161,8 +165,10 @@ class Beliefs:
         arrival, departure = self.journey.arrival, self.journey.planned_departure()
         if arrival is not None and arrival.time is not None and departure is not None:
             self.planned_time = arrival.time - departure
+        elif arrival is None:
+            self.planned_time = math.inf
         else:
-            self.planned_time = self.minimum_running_time() * (1.0 + self._supplement)
+            self.planned_time = self.minimum_running_time() * (1.0 + self.supplement)
 
     def planned_arrival(self) -> float | None:
         arrival = self.journey.arrival
@@ -170,13 +176,22 @@ class Beliefs:
 
     def minimum_running_time(self) -> float:
         """Of the present run: the host's figure, or else a rough one."""
-        arrival, stop = self.journey.arrival, self.journey.stop
-        if arrival is not None and arrival.minimum_running_time is not None:
-            return arrival.minimum_running_time
+        given, stop = self.journey.end.minimum_running_time, self.journey.end_position()
+        if given is not None:
+            return given
         if stop == math.inf:
             return math.inf
         top = min(self.limits.highest(self.origin, stop), self.stock.top_speed)
         return self.limits.time_at(self.origin, stop, top) + top / self.stock.service_deceleration
+
+    def is_checked(self) -> bool:
+        """Whether a signal holds the train back, or is about to."""
+        return self.lookout.limit < math.inf or len(self.lookout.ahead) > 0 or self.red < self.stop
+
+    def needs_momentum(self) -> bool:
+        """On a run-up; or checked before one, when every bit of speed that is left counts."""
+        run_ups = self.run_ups
+        return run_ups.needed or (run_ups.is_near(self.position) and self.is_checked())
 
     def coasting_acceleration(self) -> float:
         return self.slopes.pull - self.stock.resistance(self.speed)

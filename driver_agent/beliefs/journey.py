@@ -38,6 +38,39 @@ class Journey:
                 return self._plan[index].time
         return None
 
+    def planned_start(self) -> float | None:
+        """Of the present run: its departure, or the pass at which the train entered."""
+        first = self._plan[0]
+        calls = [each for each in self._plan[: self._stop] if each.kind != "pass"]
+        return first.time if first.kind == "pass" and not calls else self.planned_departure()
+
+    def _end(self) -> int:
+        return min(self._stop, len(self._plan) - 1)
+
+    @property
+    def end(self) -> PlanActivity:
+        """Of the present run: the next stop, or else the last point of the plan."""
+        return self._plan[self._end()]
+
+    def end_position(self) -> float:
+        return self._positions[self._end()]
+
+    def timed_passes(self) -> list[tuple[float, float]]:
+        """The position and time of those still to come before the run's end, in order."""
+        passes: list[tuple[float, float]] = []
+        for index in range(self._next, self._end()):
+            activity, position = self._plan[index], self._positions[index]
+            after = passes[-1][0] if passes else -math.inf
+            timed = activity.kind == "pass" and after < position < self.end_position()
+            if timed and activity.time is not None:
+                passes.append((position, activity.time))
+        return passes
+
+    def stops(self) -> list[float]:
+        """The positions of those that are known."""
+        pairs = zip(self._plan, self._positions, strict=True)
+        return [at for activity, at in pairs if activity.kind == "arrival" and at < math.inf]
+
     def set_off(self, time: float) -> None:
         planned = self.planned_departure()
         if planned is not None:

@@ -101,6 +101,21 @@ class Limits:
         stated = self._starts[bisect_right(self._starts, position) - 1]
         self._unmatched = [guess for guess in self._unmatched if guess.position >= stated]
 
+    def at(self, position: float) -> float:
+        """The lowest limit under the train, with its head at this position."""
+        tail = bisect_right(self._starts, position - self._length) - 1
+        return min(self._speeds[tail : bisect_right(self._starts, position)])
+
+    def changes_between(self, start: float, end: float) -> list[float]:
+        """The positions of the head at which the limit may change, in no order."""
+        starts, speeds = self._starts, self._speeds
+        changes: list[float] = []
+        for index in range(bisect_right(starts, start - self._length), bisect_right(starts, end)):
+            position = starts[index] + (self._length if speeds[index] > speeds[index - 1] else 0.0)
+            if start < position < end:
+                changes.append(position)
+        return changes
+
     def highest(self, start: float, end: float) -> float:
         first = bisect_right(self._starts, start) - 1
         return max(self._speeds[first : max(bisect_right(self._starts, end), first + 1)])

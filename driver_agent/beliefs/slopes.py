@@ -2,47 +2,42 @@
 
 import math
 from bisect import bisect_right
-from typing import Final
 
 from driver_agent.messages import Route
 from driver_agent.railway import GRAVITY
 
-_RUN_UP: Final = 5000.0  # metres at full power before a climb that the train could not start on
-
 
 class Slopes:
-    def __init__(self, route: Route | None, rotating_mass_factor: float, climbable: float) -> None:
-        """`climbable` is the deceleration from a gradient that the train can start against."""
+    def __init__(self, route: Route | None, rotating_mass_factor: float) -> None:
         self.known = route is not None
         gradients = route.gradients if route else ()
         self._starts = [start for start, _ in gradients]
         self._pulls = [-GRAVITY * rise / rotating_mass_factor for _, rise in gradients]
-        self._level = not any(self._pulls)
+        self.level = not any(self._pulls)
         self._work = [0.0]  # done by gravity on each kilogram, from the first start to each other
         for index in range(1, len(gradients)):
             length = self._starts[index] - self._starts[index - 1]
             self._work.append(self._work[-1] + self._pulls[index - 1] * length)
-        ends = [*self._starts[1:], math.inf]
-        self._too_steep = [
-            (self._starts[index], ends[index])
-            for index, pull in enumerate(self._pulls)
-            if -pull > climbable
-        ]
-        self.needs_momentum = False
         self.steepest = max([0.0, *self._pulls])
         self.pull = 0.0  # the acceleration that the gradient adds here; positive downhill
-        self.changes_at = math.inf if self._level else -math.inf
+        self.changes_at = math.inf if self.level else -math.inf
 
     def move_to(self, position: float) -> None:
         index = bisect_right(self._starts, position)
         self.pull = self._pulls[index - 1] if index else 0.0
         self.changes_at = self._starts[index] if index < len(self._starts) else math.inf
-        self.needs_momentum = False
-        for start, end in self._too_steep:
-            if start - _RUN_UP > position:
-                self.changes_at = min(self.changes_at, start - _RUN_UP)
-                break
-            self.needs_momentum |= position < end
+
+    def too_steep(self, climbable: float) -> list[tuple[float, float]]:
+        """The foot and the crest of each climb that takes more than this deceleration."""
+        climbs: list[tuple[float, float]] = []
+        for index, pull in enumerate(self._pulls):
+            if -pull > climbable:
+                foot = self._starts[index]
+                if climbs and climbs[-1][1] == foot:
+                    foot = climbs.pop()[0]
+                last = index + 1 == len(self._starts)
+                climbs.append((foot, math.inf if last else self._starts[index + 1]))
+        return climbs
 
     def feel(self, pull: float) -> None:
         """Without route knowledge, take the gradient to be what explains the acceleration."""
@@ -52,7 +47,7 @@ class Slopes:
         """The pull times the distance, summed from `start` to `end`."""
         if not self.known:
             return max(self.pull, 0.0) * (end - start)
-        return 0.0 if self._level else self._work_to(end) - self._work_to(start)
+        return 0.0 if self.level else self._work_to(end) - self._work_to(start)
 
     def _work_to(self, position: float) -> float:
         index = bisect_right(self._starts, position) - 1

@@ -1,6 +1,7 @@
 """What a driver knows of their train, with an assumption for whatever the host leaves out."""
 
 import math
+from bisect import bisect_right
 from typing import Final
 
 from driver_agent.messages import Train
@@ -9,6 +10,9 @@ from driver_agent.settings import Settings
 
 _SERVICE_SHARE: Final = 0.55  # of the maximum deceleration
 _STRONGEST_START: Final = 1.5  # m/s2
+# Assumed of a train whose traction is not given: this much from rest, until its power binds.
+_USUAL_START: Final = 0.6  # m/s2
+_FULL_POWER_FROM: Final = 10.0  # m/s
 # About a six-car double-decker's. As a tuple of fixed length, mypyc would lose it.
 _TYPICAL_RESISTANCE: Final[tuple[float, ...]] = (0.015, 0.0002, 0.00003)
 
@@ -28,6 +32,20 @@ class Stock:
         self.starting_acceleration = train.starting_acceleration or _STRONGEST_START
         self.knows_resistance = train.resistance is not None
         self._a, self._b, self._c = train.resistance or _TYPICAL_RESISTANCE
+        self._start = train.starting_acceleration or _USUAL_START
+        self._speeds = [speed for speed, _ in train.traction]
+        self._tractions = [traction for _, traction in train.traction]
+
+    def traction(self, speed: float) -> float:
+        """At full lever, before resistance."""
+        speeds, tractions = self._speeds, self._tractions
+        if not speeds:
+            return self._start * _FULL_POWER_FROM / max(speed, _FULL_POWER_FROM)
+        index = bisect_right(speeds, speed)
+        if index == 0 or index == len(speeds):
+            return tractions[max(index - 1, 0)]
+        slower, before = speeds[index - 1], tractions[index - 1]
+        return before + (tractions[index] - before) * (speed - slower) / (speeds[index] - slower)
 
     def resistance(self, speed: float) -> float:
         return self._a + (self._b + self._c * speed) * speed

@@ -13,17 +13,15 @@ from driver_agent.safety import Curves, atp_demand
 _PACED_LEVER: Final = 0.8
 _PACED_FLOOR: Final = 110 / 140  # of the highest limit on the run
 
-_CURVE: Final = Rule("baseline", "braking curve")
-_CRUISE: Final = Rule("baseline", "cruise")
-_ATP: Final = Rule("baseline", "ATP")
-
 
 class FlatOut(Pilot):
     """Full traction, the limit, and the latest braking that the service deceleration allows."""
 
-    def __init__(self, beliefs: Beliefs) -> None:
+    def __init__(self, beliefs: Beliefs, situation: str = "baseline") -> None:
         super().__init__()
-        self._curves = Curves(beliefs.stock.service_deceleration, 0.0, _CURVE)
+        service = beliefs.stock.service_deceleration
+        self._curves = Curves(service, 0.0, Rule(situation, "braking curve"))
+        self._cruising, self._for_atp = Rule(situation, "cruise"), Rule(situation, "ATP")
         self._cruise = math.inf
 
     def begin_run(self, beliefs: Beliefs) -> None:
@@ -31,7 +29,7 @@ class FlatOut(Pilot):
 
     def advise(self, beliefs: Beliefs, plan: Plan) -> None:
         speed = min(beliefs.ceiling, self._cruise)
-        plan.drive_up_to(speed, _CRUISE)
+        plan.drive_up_to(speed, self._cruising)
         plan.stay_below(speed)
         self._curves.brake_where_due(beliefs, plan)
         if atp_demand(beliefs) > 0.0:
@@ -39,7 +37,7 @@ class FlatOut(Pilot):
             plan.brake(
                 min(least, max(self._curves.rate, beliefs.stock.criterion)),
                 beliefs.lookout.atp,
-                _ATP,
+                self._for_atp,
             )
 
     def watch(self, beliefs: Beliefs, plan: Plan) -> None:

@@ -5,6 +5,7 @@ from typing import Final
 
 from driver_agent.beliefs.base import Beliefs
 from driver_agent.beliefs.controls import BRAKE, COAST, HOLD, TRACTION, UNSURE
+from driver_agent.drivers.baselines import FlatOut
 from driver_agent.drivers.pilot import Pilot
 from driver_agent.messages import (
     Action,
@@ -41,6 +42,8 @@ class Driver:
         self.beliefs = beliefs
         self.plan = Plan()
         self._pilot = pilot
+        # Whoever drives, a climb that needs momentum is taken flat out.
+        self._climber = FlatOut(beliefs, "run_up") if beliefs.run_ups.edges else pilot
         self._safety = Safety(beliefs)
         self._running = False
 
@@ -100,16 +103,18 @@ class Driver:
         if beliefs.speed == 0.0 and is_in_place(beliefs):
             return self._stand(_AWAIT_SIGNAL if beliefs.red < beliefs.stop else _AT_PLATFORM)
         plan.clear()
-        self._pilot.advise(beliefs, plan)
+        pilot = self._climber if beliefs.needs_momentum() else self._pilot
+        pilot.advise(beliefs, plan)
         self._safety.restrain(beliefs, plan)
         plan.settle(beliefs)
         if plan.mode is TRACTION:
-            self._pilot.traction.set_lever(beliefs, plan)
-        self._pilot.watch(beliefs, plan)
+            pilot.traction.set_lever(beliefs, plan)
+        pilot.watch(beliefs, plan)
         self._safety.watch(beliefs, plan)
         plan.wake_at(
             min(beliefs.limits.wake, beliefs.lookout.changes_at, beliefs.slopes.changes_at)
         )
+        plan.wake_at(beliefs.run_ups.changes_at)
         return self._reply()
 
     def _waits_for_better_than_yellow(self) -> bool:

@@ -6,14 +6,17 @@ from driver_agent.beliefs.base import Beliefs
 from driver_agent.beliefs.controls import BRAKE
 from driver_agent.beliefs.restriction import Restriction
 from driver_agent.drivers.pilot import Pilot
+from driver_agent.manoeuvres.approach import Approach
 from driver_agent.manoeuvres.free_track import FreeTrack
 from driver_agent.manoeuvres.mind import Mind
 from driver_agent.manoeuvres.release import Release
 from driver_agent.manoeuvres.slowing import Slowing
-from driver_agent.manoeuvres.stopping import PlatformStop, RedStop
+from driver_agent.manoeuvres.stopping import PlatformStop, RedStop, Stopping
 from driver_agent.manoeuvres.traction import draw_steps
 from driver_agent.plan import Plan
 from driver_agent.styles import Style
+from driver_agent.timekeeping.manner import Manner
+from driver_agent.timekeeping.timekeeper import Timekeeper
 
 
 class Human(Pilot):
@@ -22,8 +25,9 @@ class Human(Pilot):
         super().__init__()
         self._mind = mind
         self._styles = styles
+        self._timekeeper: Timekeeper | None = None
         self._free_track: FreeTrack | None = None
-        self._platform: PlatformStop | None = None
+        self._platform: Stopping | None = None
         self._red: RedStop | None = None
         self._yellow: Slowing | None = None
         self._slowings: list[Slowing] = []
@@ -41,30 +45,45 @@ class Human(Pilot):
         for share, each_name, each_style in reversed(self._styles):
             if chance < share:
                 name, style = each_name, each_style
-        self._free_track = FreeTrack(beliefs, mind, name, style)
+        self._timekeeper = Timekeeper(beliefs, mind, self.traction) if mind.foresight else None
         self.traction.use(draw_steps(mind))
-        self._platform, self._platform_at = PlatformStop(mind), beliefs.journey.stop
+        self._free_track = FreeTrack(beliefs, mind, name, style, self._timekeeper)
+        self._platform, self._platform_at = self._platform_stop(), beliefs.journey.stop
         self._red = self._release = None
         self._outlook = -1
+
+    def _platform_stop(self) -> Stopping:
+        if self._timekeeper is None:
+            return PlatformStop(self._mind)
+        return Approach(self._mind, self._timekeeper)
 
     def advise(self, beliefs: Beliefs, plan: Plan) -> None:
         if beliefs.outlook != self._outlook:
             self._survey(beliefs)
         if beliefs.journey.stop != self._platform_at:
-            self._platform, self._platform_at = PlatformStop(self._mind), beliefs.journey.stop
+            self._platform, self._platform_at = self._platform_stop(), beliefs.journey.stop
         if self._release is not None and not self._release.advise(beliefs, plan):
             self._release = None
             if self._free_track is not None:
                 self._free_track.released(beliefs)
         if self._free_track is not None and self._release is None:
             self._free_track.advise(beliefs, plan)
+        if self._timekeeper is not None:
+            self._take_manner(self._timekeeper.manner)
         for slowing in self._slowings:
             slowing.advise(beliefs, plan)
         self._advise_stops(beliefs, plan)
 
+    def _take_manner(self, manner: Manner) -> None:
+        self.traction.hurry(manner.haste)
+        for slowing in self._slowings:
+            slowing.take_manner(manner)
+        if self._yellow is not None:
+            self._yellow.take_manner(manner)
+
     def _advise_stops(self, beliefs: Beliefs, plan: Plan) -> None:
         platform, red = self._platform, self._red
-        self._stepping = self._mind.foresight and self._signals_ask_for_steps(beliefs)
+        self._stepping = self._must_slow_first(beliefs)
         if platform is not None and beliefs.stop < math.inf and not self._stepping:
             platform.advise(beliefs, plan, beliefs.stop)
         if red is not None:
@@ -75,16 +94,17 @@ class Human(Pilot):
             else:
                 self._yellow.advise(beliefs, plan)
 
-    def _signals_ask_for_steps(self, beliefs: Beliefs) -> bool:
-        """`agent` follows numbered yellows down, and only then turns to the platform."""
-        if not beliefs.lookout.ahead or (self._platform is not None and self._platform.begun):
+    def _must_slow_first(self, beliefs: Beliefs) -> bool:
+        """`agent` follows numbered yellows and lower limits down, then turns to the platform."""
+        if self._timekeeper is None or (self._platform is not None and self._platform.begun):
             return False
-        return any(
-            slowing.pending
-            and slowing.restriction.by_signal
-            and slowing.restriction.position < beliefs.stop
-            for slowing in self._slowings
-        )
+        shape = self._timekeeper.manner.stop
+        for slowing in self._slowings:
+            ahead, left = slowing.restriction, beliefs.stop - slowing.restriction.position
+            between = slowing.pending and 0.0 < left < math.inf
+            if between and (ahead.by_signal or ahead.speed < shape.speed_at(left)):
+                return True
+        return False
 
     def _survey(self, beliefs: Beliefs) -> None:
         """Keep the manoeuvres whose reason remains, and prepare one for each new reason."""
@@ -111,6 +131,8 @@ class Human(Pilot):
         return Slowing(restriction, beliefs, self._mind, False)
 
     def _react_to_improvement(self, beliefs: Beliefs) -> None:
+        if self._timekeeper is not None:
+            self._timekeeper.reconsider()
         # The exception: a braking that is already for this stop is finished.
         for_platform = self._platform is not None and self._platform.begun
         if beliefs.controls.mode is BRAKE and not for_platform:

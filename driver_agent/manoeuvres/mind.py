@@ -15,7 +15,6 @@ from driver_agent.situations import Lever, Situation
 from driver_agent.trees import Trees
 
 CHANGEOVER: Final = 1.0  # seconds with both levers at zero, between one and the other
-GENTLEST: Final = 0.1  # m/s2; where less would do, a driver coasts and brakes later
 
 
 class Mind:
@@ -40,11 +39,11 @@ class Mind:
         self.draws = draws
         self.foresight = foresight
         self.briskness = constants[f"{kind}_briskness"] if foresight else 1.0
-        self._anticipation = constants[f"{kind}_anticipation"] if foresight else 1.0
+        self.anticipation = constants[f"{kind}_anticipation"] if foresight else 1.0
 
     def anticipated(self, name: str) -> float:
         """Draw a number of seconds that is longer on a freight train and shorter on a sprinter."""
-        return self._anticipation * max(self.draws.draw(name), 0.0)
+        return self.anticipation * max(self.draws.draw(name), 0.0)
 
     def constant(self, name: str) -> float:
         return self._constants[name]

@@ -6,11 +6,13 @@ from typing import Final
 
 from driver_agent.beliefs.base import Beliefs
 from driver_agent.beliefs.restriction import Restriction
-from driver_agent.manoeuvres.mind import CHANGEOVER, GENTLEST, Deliberation, Mind, brake_at
+from driver_agent.manoeuvres.mind import CHANGEOVER, Deliberation, Mind, brake_at
 from driver_agent.plan import SAME_SPEED, Plan, is_due
 from driver_agent.railway import KMH, atp_code, braking_distance, deceleration_over
 from driver_agent.rules import Rule
 from driver_agent.safety import OVERSPEED, atp_demand
+from driver_agent.timekeeping.manner import GENTLEST, Manner
+from driver_agent.timekeeping.rises import is_too_short
 
 
 class _Stage(Enum):
@@ -26,8 +28,7 @@ _BRAKING: Final = _Stage.BRAKING
 _DONE: Final = _Stage.DONE
 
 _JUST_BEFORE: Final = 5.0  # metres before the sign or signal at which the braking ends
-_USEFUL_GAIN: Final = 10 / 3.6  # a rise is worth using if this much more can be kept
-_USEFUL_TIME: Final = 30.0  # for this long
+_IN_PROPORTION: Final = 100 * KMH  # under this limit, `agent` misses it by less
 
 _SLOW_DOWN: Final = Rule("lower_speed", "braking")
 _KEEP_TO_IT: Final = Rule("lower_speed", "keep to the restriction")
@@ -36,6 +37,8 @@ _COAST_TO_ONSET: Final = Rule("lower_speed", "coast to the onset")
 
 
 class Slowing:
+    """Only `agent` has a manner, which `take_manner` gives before each piece of advice."""
+
     def __init__(
         self, restriction: Restriction, beliefs: Beliefs, mind: Mind, yellow: bool
     ) -> None:
@@ -44,17 +47,28 @@ class Slowing:
         self._yellow = yellow
         self._stage: _Stage = _FAR
         self._deliberation = Deliberation(mind.trees, "lower_speed")
-        offset = mind.draws.draw("limit_end_kmh", OVERSPEED / KMH) * KMH
-        self._end_speed = max(restriction.speed + offset, 0.7 * restriction.speed)
+        self._offset = mind.draws.draw("limit_end_kmh", OVERSPEED / KMH) * KMH
+        if mind.foresight:
+            self._offset *= min(restriction.speed / _IN_PROPORTION, 1.0)
+        self._end_speed = max(restriction.speed + self._offset, 0.7 * restriction.speed)
         self._by_curve = mind.foresight and not restriction.by_signal
         self._ahead = 0.0 if self._by_curve else mind.draws.draw("limit_onset_s")
         self._habit = 0.7 * beliefs.stock.service_deceleration
         self._notice = CHANGEOVER
-        if mind.foresight:
-            habit = mind.draws.draw("limit_braking_ms2")
-            self._habit = max(min(habit, beliefs.stock.service_deceleration), GENTLEST)
-            self._notice += mind.anticipated("coast_ahead_s")
+        self._manner: Manner | None = None
         self._rate = 0.0
+
+    def take_manner(self, manner: Manner) -> None:
+        if manner is self._manner or self._stage is _BRAKING or self._stage is _DONE:
+            return
+        self._manner, self._habit = manner, manner.limit_rate
+        self._notice = CHANGEOVER + manner.coast_ahead
+        if self._by_curve:
+            limit = self.restriction.speed
+            wanted = manner.pace * limit + (1.0 - manner.haste) * self._offset
+            self._end_speed = min(
+                max(wanted, 0.3 * limit), limit + OVERSPEED * min(limit / _IN_PROPORTION, 1.0)
+            )
 
     @property
     def pending(self) -> bool:
@@ -80,11 +94,13 @@ class Slowing:
             self._stage = _NEAR
             if speed > self._end_speed + SAME_SPEED:
                 self._deliberation.notice(beliefs, self._to_announcer(beliefs))
-        elif self._by_curve and speed <= self._end_speed + _USEFUL_GAIN / 2:
-            faster = self._end_speed + _USEFUL_GAIN
-            there_and_back = 2.0 * braking_distance(faster, self._end_speed, self._habit)
-            if distance < there_and_back + (_USEFUL_TIME + self._notice) * faster:
-                plan.drive_up_to(self._end_speed, _TOO_SHORT)
+        elif self._is_too_short(speed, distance):
+            plan.drive_up_to(self._end_speed, _TOO_SHORT)
+
+    def _is_too_short(self, speed: float, distance: float) -> bool:
+        if not self._by_curve or self._manner is None:
+            return False
+        return is_too_short(self._manner, speed, self._end_speed, distance)
 
     def _await_onset(self, beliefs: Beliefs, plan: Plan) -> None:
         speed, distance = beliefs.speed, self.restriction.position - beliefs.position

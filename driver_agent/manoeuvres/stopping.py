@@ -6,7 +6,7 @@ from typing import Final
 
 from driver_agent.beliefs.base import Beliefs
 from driver_agent.beliefs.controls import COAST, TRACTION
-from driver_agent.manoeuvres.mind import CHANGEOVER, GENTLEST, Deliberation, Glide, Mind, brake_at
+from driver_agent.manoeuvres.mind import CHANGEOVER, Deliberation, Glide, Mind, brake_at
 from driver_agent.plan import SAME_SPEED, Plan, is_due
 from driver_agent.railway import (
     KMH,
@@ -16,8 +16,9 @@ from driver_agent.railway import (
     time_until_emergency_curve,
 )
 from driver_agent.rules import Rule
-from driver_agent.safety import OVERSPEED, atp_demand, gap_to_curve
+from driver_agent.safety import OVERSPEED, atp_demand
 from driver_agent.situations import Situation
+from driver_agent.timekeeping.manner import GENTLEST
 
 
 class _Stage(Enum):
@@ -53,10 +54,15 @@ class Stopping:
         self._end_speed = self._rate = 0.0
         self._crawl_speed = self._crawl_distance = 0.0
         self._final_lead = self._final_offset = 0.0
+        self._final_rate = math.inf
 
     @property
     def begun(self) -> bool:
         return self._stage is not _FAR and self._stage is not _NEAR
+
+    @property
+    def noticed(self) -> bool:
+        return self._stage is not _FAR
 
     def _notices(self, beliefs: Beliefs) -> bool:
         raise NotImplementedError
@@ -92,41 +98,48 @@ class Stopping:
     def _await_onset(self, beliefs: Beliefs, plan: Plan) -> None:
         speed, distance = beliefs.speed, self._aim - beliefs.position
         if is_due(self._onset_gap(beliefs), speed):
-            if speed <= _SLOW:
-                self._begin_rolling()
+            if self._is_slow(speed):
+                self._begin_rolling(beliefs)
                 return
             if self._deliberation.chooses("brake", beliefs, plan, distance):
-                self._begin_braking(beliefs, distance)
+                self._rate, self._end_speed = self._first_braking(beliefs, distance)
+                self._stage = _FIRST if self._end_speed > 0.0 else _FINAL
                 return
         if self._deliberation.coasting:
             self._roll(beliefs, plan, "coast to the onset")
 
-    def _begin_braking(self, beliefs: Beliefs, distance: float) -> None:
+    def _is_slow(self, speed: float) -> bool:
+        return speed <= _SLOW
+
+    def _first_braking(self, beliefs: Beliefs, distance: float) -> tuple[float, float]:
+        """Its rate and its end speed, which is zero if it is the only one."""
         draws, speed = self._mind.draws, beliefs.speed
-        drawn = draws.draw(f"{self._prefix}_first_end_kmh", speed / KMH) * KMH
-        self._end_speed = max(drawn, 1.0)
+        end_speed = max(draws.draw(f"{self._prefix}_first_end_kmh", speed / KMH) * KMH, 1.0)
         due = time_until_emergency_curve(distance, speed, beliefs.stock.max_deceleration)
         due -= draws.draw(f"{self._prefix}_due_fall_s")
         left = self._mind.model.regressions[f"{self._prefix}_first_end_m"](max(due, 0.0))
-        self._rate = max(deceleration_over(distance - left, speed, self._end_speed), GENTLEST)
+        rate = max(deceleration_over(distance - left, speed, end_speed), GENTLEST)
         # No driver aims to reach the end speed with less room than the final braking takes.
-        self._rate = max(self._rate, min(deceleration_over(distance, speed, 0.0), 10.0))
-        self._stage = _FIRST
+        return max(rate, min(deceleration_over(distance, speed, 0.0), 10.0)), end_speed
 
     def _brake_first(self, beliefs: Beliefs, plan: Plan) -> None:
         if beliefs.speed <= self._end_speed + SAME_SPEED:
-            self._begin_rolling()
+            self._begin_rolling(beliefs)
         else:
             rule = Rule(self._situation, "first braking")
             brake_at(beliefs, plan, self._rate, atp_demand(beliefs), self._end_speed, rule)
 
-    def _begin_rolling(self) -> None:
+    def _begin_rolling(self, beliefs: Beliefs) -> None:
         self._stage = _ROLLING
+        self._final_offset, self._final_lead, self._final_rate = self._final_line()
+
+    def _final_line(self) -> tuple[float, float, float]:
+        """The final braking begins `a + b v + v^2 / 2c` before the stop."""
         onset = self._mind.model.regressions[f"{self._prefix}_final_onset_m"]
         # As a line in m/s, through the regression at the speeds of a final braking.
-        self._final_lead = max((onset(40.0) - onset(20.0)) / (20.0 * KMH), 0.0)
-        self._final_offset = onset(20.0) - self._final_lead * 20.0 * KMH
-        self._final_offset += self._mind.draws.draw(f"{self._prefix}_final_scatter_m")
+        lead = max((onset(40.0) - onset(20.0)) / (20.0 * KMH), 0.0)
+        offset = onset(20.0) - lead * 20.0 * KMH
+        return offset + self._mind.draws.draw(f"{self._prefix}_final_scatter_m"), lead, math.inf
 
     def _draw_up(self, beliefs: Beliefs, plan: Plan) -> None:
         speed = beliefs.speed
@@ -166,7 +179,9 @@ class Stopping:
         speed, distance = beliefs.speed, self._aim - beliefs.position
         gentlest, hardest = self._final_bounds(beliefs)
         return (
-            distance - self._final_lead * speed - self._final_offset,
+            distance
+            - (self._final_lead + speed / (2.0 * self._final_rate)) * speed
+            - self._final_offset,
             distance - braking_distance(speed, 0.0, gentlest),
             distance - braking_distance(speed, 0.0, hardest) - (beliefs.host.lag + 0.5) * speed,
         )
@@ -186,7 +201,7 @@ class Stopping:
         if is_due(min(max(drawn, earliest), latest), beliefs.speed):
             return  # the tree put the braking off, and is asked again shortly
         gentlest, hardest = self._final_bounds(beliefs)
-        by_draw = plan.meets(beliefs, max(drawn, 0.0), self._final_lead, math.inf, False)
+        by_draw = plan.meets(beliefs, max(drawn, 0.0), self._final_lead, self._final_rate, False)
         by_comfort = plan.meets(beliefs, max(earliest, 0.0), 0.0, gentlest, False)
         by_need = plan.meets(beliefs, max(latest, 0.0), beliefs.host.lag + 0.5, hardest, False)
         onset = min(max(by_draw, by_comfort), by_need)
@@ -199,15 +214,11 @@ class Stopping:
 
 
 class PlatformStop(Stopping):
-    """The thesis's driver reacts at the scout sign; `agent` draws an onset every time."""
+    """The thesis's driver reacts at the scout sign."""
 
     def __init__(self, mind: Mind) -> None:
         super().__init__(mind, "planned_stop", "stop")
         self._due: float | None = None  # without one, the onset is at the scout sign
-        self._notice = CHANGEOVER
-        if mind.foresight:
-            self._due = mind.anticipated("stop_onset_due_s") * mind.constant("stop_onset_factor")
-            self._notice += mind.anticipated("coast_ahead_s")
         self._scout = math.inf
 
     def _scout_gap(self, beliefs: Beliefs) -> float:
@@ -216,10 +227,7 @@ class PlatformStop(Stopping):
         return self._aim - before - beliefs.position
 
     def _notices(self, beliefs: Beliefs) -> bool:
-        speed = beliefs.speed
-        if self._mind.foresight:
-            return is_due(self._onset_gap(beliefs) - self._notice * speed, speed)
-        gap = self._scout_gap(beliefs)
+        speed, gap = beliefs.speed, self._scout_gap(beliefs)
         if not is_due(gap - CHANGEOVER * speed, speed):
             return False
         self._scout = beliefs.position + max(gap, 0.0)
@@ -234,46 +242,24 @@ class PlatformStop(Stopping):
     def _onset_gap(self, beliefs: Beliefs) -> float:
         if self._due is None:
             return self._scout - beliefs.position
-        speed, stock = beliefs.speed, beliefs.stock
-        distance = self._aim - beliefs.position
-        gap = (
-            distance
-            - max(self._due, 0.0) * speed
-            - braking_distance(speed, 0.0, stock.max_deceleration)
-        )
-        return min(gap, self._service_gap(beliefs)) if self._mind.foresight else gap
-
-    def _service_gap(self, beliefs: Beliefs) -> float:
-        """A DUE suits a passenger train on the level; weak brakes and descents need more room."""
-        return gap_to_curve(beliefs, self._aim, 0.0, self._planned(beliefs))
-
-    def _planned(self, beliefs: Beliefs) -> float:
-        service = beliefs.stock.service_deceleration
-        return service - 0.1 * max(service - beliefs.slopes.steepest, 0.0)
+        speed, distance = beliefs.speed, self._aim - beliefs.position
+        braking = braking_distance(speed, 0.0, beliefs.stock.max_deceleration)
+        return distance - max(self._due, 0.0) * speed - braking
 
     def _watch_onset(self, beliefs: Beliefs, plan: Plan) -> None:
         speed = beliefs.speed
-        lead = self._notice if self._stage is _FAR else 0.0
-        if self._stage is _FAR and not self._mind.foresight:
-            gap = self._scout_gap(beliefs) - lead * speed
-            plan.wake_at(plan.meets(beliefs, gap, lead, math.inf, False))
+        if not self.noticed:
+            gap = self._scout_gap(beliefs) - CHANGEOVER * speed
+            plan.wake_at(plan.meets(beliefs, gap, CHANGEOVER, math.inf, False))
             return
-        gap = self._onset_gap(beliefs) - lead * speed
+        gap = self._onset_gap(beliefs)
         if is_due(gap, speed):
             return
         if self._due is None:
             plan.wake_at(self._scout)
-            return
-        rate = beliefs.stock.max_deceleration
-        if self._mind.foresight:
-            rate = max(self._planned(beliefs) - beliefs.slopes.pull, 0.005)
-            by_service = self._service_gap(beliefs) - lead * speed
-            plan.wake_at(plan.meets(beliefs, by_service, lead + beliefs.host.lag, rate, False))
-        distance = self._aim - beliefs.position
-        lead += max(self._due, 0.0)
-        rate = beliefs.stock.max_deceleration
-        by_due = distance - lead * speed - braking_distance(speed, 0.0, rate)
-        plan.wake_at(plan.meets(beliefs, by_due, lead, rate, False))
+        else:
+            rate = beliefs.stock.max_deceleration
+            plan.wake_at(plan.meets(beliefs, gap, max(self._due, 0.0), rate, False))
 
 
 class RedStop(Stopping):

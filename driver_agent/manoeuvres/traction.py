@@ -9,7 +9,7 @@ from driver_agent.manoeuvres.mind import Mind
 from driver_agent.plan import SAME_SPEED, Plan
 from driver_agent.railway import KMH
 
-_SLUGGISH: Final = 0.04  # m/s2; a driver who gains less opens the lever further
+SLUGGISH: Final = 0.04  # m/s2; a driver who gains less opens the lever further
 _BREAKAWAY: Final = 1.0  # m/s
 
 
@@ -18,22 +18,30 @@ class Traction:
 
     def __init__(self) -> None:
         self._steps: list[tuple[float, float]] = [(math.inf, 1.0)]  # (up to this speed, lever)
-        self._least = 0.0
+        self._least = self._haste = 0.0
         self._pulling = 0.0  # the acceleration at full lever, as last felt
         self._felt_at = math.inf  # at this speed; it is no higher at any above
 
     def use(self, steps: list[tuple[float, float]]) -> None:
         self._steps, self._least = steps, 0.0
 
+    def hurry(self, haste: float) -> None:
+        self._haste = haste
+
+    def lever_at(self, speed: float) -> float:
+        for step in self._steps:
+            if speed < step[0]:
+                return step[1]
+        return self._steps[-1][1]
+
     def set_lever(self, beliefs: Beliefs, plan: Plan) -> None:
         speed, stock, pull = beliefs.speed, beliefs.stock, beliefs.slopes.pull
         self._feel(beliefs)
         until, lever = self._step(speed)
+        lever = hurried(lever, self._haste)
         if not stock.knows_start and speed < _BREAKAWAY - SAME_SPEED:
             until, lever = _BREAKAWAY, 1.0
-        if beliefs.slopes.needs_momentum:
-            until, lever = math.inf, 1.0
-        enough = (stock.resistance(0.0) - pull + 2.0 * _SLUGGISH) / stock.starting_acceleration
+        enough = (stock.resistance(0.0) - pull + 2.0 * SLUGGISH) / stock.starting_acceleration
         plan.lever = min(max(lever, self._least, enough), 1.0)
         if until < plan.target - SAME_SPEED:
             plan.target = plan.fastest = until
@@ -44,7 +52,7 @@ class Traction:
         plan.most_acceleration = 1.05 * plan.acceleration + 0.005
         if plan.lever < 1.0:
             # A lever that is too low never meets its target, so look again when it should have.
-            overdue = (plan.target * plan.target - speed * speed) / (4.0 * _SLUGGISH)
+            overdue = (plan.target * plan.target - speed * speed) / (4.0 * SLUGGISH)
             unknown = math.inf if beliefs.slopes.known else max(10.0 * speed, 5.0)
             plan.wake_at(beliefs.position + min(max(overdue, 5.0 * speed, 5.0), unknown))
 
@@ -57,7 +65,7 @@ class Traction:
     def _feel(self, beliefs: Beliefs) -> None:
         if beliefs.controls.mode is not TRACTION or beliefs.speed == 0.0:
             return
-        if beliefs.acceleration < _SLUGGISH:
+        if beliefs.acceleration < SLUGGISH:
             self._least = beliefs.controls.lever + 0.25
         elif beliefs.slopes.known and beliefs.stock.knows_resistance:
             self._pulling = (
@@ -67,6 +75,11 @@ class Traction:
 
     def open_fully(self) -> None:
         self._least = 1.0
+
+
+def hurried(lever: float, haste: float) -> float:
+    """In full haste, a driver opens the lever most of the way from their habit to full power."""
+    return lever + 0.7 * haste * (1.0 - lever)
 
 
 def draw_steps(mind: Mind) -> list[tuple[float, float]]:

@@ -36,6 +36,9 @@ def command(
     record: Annotated[
         Path | None, Option(metavar="FILE", help="Keep every message and reply.")
     ] = None,
+    calls: Annotated[
+        bool, Option("--calls", help="Also write calls.csv: every departure, arrival and pass.")
+    ] = False,
     report: Annotated[bool, Option("--report", help="Also draw report.html.")] = False,
 ) -> None:
     """Drive the trains of a scenario. An interrupted run resumes when it is started again."""
@@ -43,7 +46,7 @@ def command(
     from rail_kit.output import check_results
     from rail_sim.replications.simulation import cluster, simulate
 
-    names = ("driving_times.csv", "summary.json", *["report.html"] * report)
+    names = ("driving_times.csv", "summary.json", *["calls.csv"] * calls, *["report.html"] * report)
     check_results([*(out / name for name in names), record], [scenario, model])
     unfinished = out / ".unfinished"
     with cluster(scheduler), progress_bars() as progress:
@@ -58,6 +61,7 @@ def command(
             host=host.value,
             step=step,
             trajectories=_DRAWN if report else 0,
+            calls=calls,
             record=record,
             resume=unfinished,
             progress=progress,
@@ -67,6 +71,8 @@ def command(
     show(simulation)
     if not report and (out / "report.html").exists():
         warn(f"{out / 'report.html'} shows an earlier run; --report draws this one")
+    if not calls and (out / "calls.csv").exists():
+        warn(f"{out / 'calls.csv'} is of an earlier run; --calls writes it for this one")
     say(f"Wrote {out}")
 
 
@@ -78,6 +84,8 @@ def save(simulation: "Simulation", out: Path, *, report: bool) -> None:
         out / "driving_times.csv": to_csv(simulation.driving_times.round(3)),
         out / "summary.json": simulation.summary_json(),
     }
+    if simulation.calls is not None:
+        files[out / "calls.csv"] = to_csv(simulation.calls.round(3))
     if report:
         from driver_lab.report import simulation_report
 

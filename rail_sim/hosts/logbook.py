@@ -31,8 +31,9 @@ class Logbook:
         self.yellows = self.reds = 0
 
     def depart(self, time: float, call: PlannedCall) -> None:
+        """A train that enters or leaves at speed is timed from or to that point."""
         self._origin, self._departure, self._energy = call, time, 0.0
-        self._moved = self._slowed = None
+        self._moved, self._slowed = None if call.stops else time, None
         self._phases = [0.0] * len(PHASES)
         self.yellows = self.reds = 0
 
@@ -59,7 +60,7 @@ class Logbook:
     def arrive(self, time: float, call: PlannedCall) -> Ride:
         origin = self._origin
         assert origin is not None
-        moved, slowed = self._moved, self._slowed
+        moved, slowed = self._moved, self._slowed if call.stops else time
         planned = None
         if call.arrival is not None and origin.departure is not None:
             planned = call.arrival - origin.departure

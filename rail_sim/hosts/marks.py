@@ -36,14 +36,14 @@ class Mark:
 
 def marks_of(layout: Layout, train: PlannedTrain) -> list[Mark]:
     """By the position of the head, ending with one at infinity. They suit a whole series."""
-    profile, length = layout.profile, train.vehicle.length
+    profile, length = train.way.profile, train.vehicle.length
     window = layout.rules.stop_window_m
     places = {
         Kind.GRADIENT: [start for start, _ in profile.gradients],
         Kind.LIMIT: [start for start, _ in profile.limits],
         Kind.TAIL_PAST_SIGNAL: [at + length + _PAST for at in layout.signals],
         Kind.SIGNAL: [at + _PAST for at in layout.signals],
-        Kind.SIGN: [sign.position + _PAST for sign in layout.signs.all],
+        Kind.SIGN: [sign.position + _PAST for sign in train.way.signs.all],
         Kind.SWITCH: [switch.position + _PAST for switch in layout.switches],
         Kind.ADVICE_ENDS: [end for _, end, _ in layout.advice],
         Kind.ADVICE_BEGINS: [start for start, _, _ in layout.advice],

@@ -9,7 +9,7 @@ Phase = Literal["traction", "cruising", "coasting", "braking", "standing"]
 
 
 class Ride(NamedTuple):
-    """One train from stop to stop: a row of the driving-time table."""
+    """One train from a stop or its entry to a stop or its exit: a row of the driving times."""
 
     train: str
     origin: str
@@ -28,6 +28,17 @@ class Ride(NamedTuple):
     standing_s: float
     unplanned_yellows: int
     unplanned_reds: int
+
+
+class KeptCall(NamedTuple):
+    """A departure, arrival or pass beside its plan: a row of the table of calls."""
+
+    replication: int
+    train: str
+    station: str
+    kind: ActivityKind
+    planned_s: float | None
+    time_s: float
 
 
 class Point(NamedTuple):
@@ -91,6 +102,7 @@ class Counters:
 @dataclass
 class Outcome:
     rides: list[Ride] = field(default_factory=list)
+    calls: list[KeptCall] = field(default_factory=list)
     counters: Counters = field(default_factory=Counters)
     faults: list[str] = field(default_factory=list)  # a sentence for each one counted
     trajectories: list[Trajectory] = field(default_factory=list)

@@ -1,21 +1,32 @@
 """A sound scenario, worked out in SI units for the hosts."""
 
+import math
 from bisect import bisect_left
 
-from driver_agent.messages import PlanActivity, Route, ScenarioSettings, Signal, Switch, Train
+from driver_agent.messages import (
+    PlanActivity,
+    ScenarioSettings,
+    Signal,
+    Switch,
+    Train,
+    TrainKind,
+)
 from driver_agent.railway import KMH
-from rail_sim.layout.profile import Profile, WeakestBraking
-from rail_sim.layout.signalling import Signalling, place_signals, signal_at_or_after
-from rail_sim.layout.signs import Signs
+from rail_sim.layout.profile import Profile
+from rail_sim.layout.signalling import place_signals, signal_at_or_after
 from rail_sim.layout.timetable import PlannedCall, PlannedTrain, read_calls, read_time, repeat
 from rail_sim.layout.vehicle import Vehicle
+from rail_sim.layout.way import Way
 from rail_sim.scenario.format import DAY, Scenario, Service
 from rail_sim.scenario.soundness import check_scenario, require
 from rail_sim.scenario.stock import library
 
 
 class Layout:
-    """Raises InputError, with the key and the reason, if the scenario is unsound."""
+    """Raises InputError, with the key and the reason, if the scenario is unsound.
+
+    `profile` is the track's own. Each train has its `way` over it.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         check_scenario(scenario)
@@ -25,21 +36,15 @@ class Layout:
         self.switches = [
             Switch(index, at) for index, at in enumerate(sorted(set(scenario.line.switches_m)))
         ]
-        self.profile = Profile(scenario.line, self.signals)
+        self.profile = Profile(scenario.line, scenario.line.speed_limits, self.signals)
         self.vehicles: dict[str, Vehicle] = {}
-        self._running_times: dict[tuple[str, float, float], float] = {}
+        self._ways: dict[tuple[str, TrainKind], Way] = {}
+        self._running_times: dict[tuple[Way, float, float, float, float], float] = {}
         self.trains = self._read_trains()
-        braking = WeakestBraking(self.profile, list(self.vehicles.values()))
-        self.signs = Signs(self.profile, braking)
-        self.signalling = Signalling(scenario, self.signals, self.profile, braking)
+        # A red this many signals ahead, or more, matters to no train.
+        self.horizon = max(way.signalling.horizon for way in self._ways.values())
         self.holds = self._read_holds()
         self.advice = [(each.from_m, each.to_m, each.speed_kmh * KMH) for each in scenario.advice]
-        self.route = Route(
-            tuple(self.profile.limits),
-            tuple(self.profile.gradients),
-            tuple(self.signals),
-            tuple(switch.position for switch in self.switches),
-        )
 
     @property
     def cautions(self) -> list[str]:
@@ -53,8 +58,10 @@ class Layout:
         for index, service in enumerate(self.scenario.trains):
             key = f"trains[{index}]"
             vehicle = self._vehicle(service, key)
-            calls = self._time_runs(read_calls(service, self.scenario, key), vehicle, key)
-            for train in repeat(service, vehicle, calls):
+            way = self._way(vehicle, service.kind)
+            calls = read_calls(service, self.scenario, key)
+            calls[0] = _with_entry_speed(calls, service, vehicle, way)
+            for train in repeat(service, vehicle, way, self._time_runs(calls, vehicle, way, key)):
                 require(train.name not in trains, f"{key}.name", f"two trains are {train.name!r}")
                 trains[train.name] = train
         return [trains[name] for name in sorted(trains)]
@@ -68,16 +75,26 @@ class Layout:
             self.vehicles[name] = Vehicle(name, known[name])
         return self.vehicles[name]
 
-    def _time_runs(self, calls: list[PlannedCall], vehicle: Vehicle, key: str) -> list[PlannedCall]:
-        start = calls[0].position
+    def _way(self, vehicle: Vehicle, kind: TrainKind) -> Way:
+        if (vehicle.name, kind) not in self._ways:
+            self._ways[vehicle.name, kind] = Way(self.scenario, self.signals, vehicle, kind)
+        return self._ways[vehicle.name, kind]
+
+    def _time_runs(
+        self, calls: list[PlannedCall], vehicle: Vehicle, way: Way, key: str
+    ) -> list[PlannedCall]:
+        start, speed = calls[0].position, calls[0].entry_speed
         for index, call in enumerate(calls):
             if index > 0 and (call.stops or index == len(calls) - 1):
-                run = (vehicle.name, start, call.position)
+                end = call.position
+                end_speed = 0.0 if call.stops else way.passing_speed(end)
+                run = (way, start, end, speed, end_speed)
                 if run not in self._running_times:
-                    time = self.profile.minimum_running_time(vehicle, start, call.position, key)
-                    self._running_times[run] = time
+                    self._running_times[run] = way.profile.minimum_running_time(
+                        vehicle, start, end, key, speed, end_speed
+                    )
                 calls[index] = call._replace(minimum_running_time=self._running_times[run])
-                start = call.position
+                start, speed = end, 0.0
         return calls
 
     def _read_holds(self) -> dict[int, float]:
@@ -124,22 +141,34 @@ class Layout:
             resistance=vehicle.resistance_terms,
             rotating_mass_factor=vehicle.rotating_mass_factor,
             driver=train.service.driver,
+            traction=vehicle.traction_curve,
         )
 
     def _plan(self, calls: tuple[PlannedCall, ...]) -> tuple[PlanActivity, ...]:
         plan = []
         for index, call in enumerate(calls):
-            name, at = call.station, call.position
+            name, at, minimum = call.station, call.position, call.minimum_running_time
             if not call.stops:
-                plan.append(PlanActivity("pass", name, call.arrival, None, at))
+                plan.append(PlanActivity("pass", name, call.arrival, None, at, minimum))
                 continue
             if index > 0:
                 number = self.next_signal(at)
                 signal = (
                     Signal(number, self.signals[number]) if number < len(self.signals) else None
                 )
-                minimum = call.minimum_running_time
                 plan.append(PlanActivity("arrival", name, call.arrival, signal, at, minimum))
             if index < len(calls) - 1:
                 plan.append(PlanActivity("departure", name, call.departure, None, at))
         return tuple(plan)
+
+
+def _with_entry_speed(
+    calls: list[PlannedCall], service: Service, vehicle: Vehicle, way: Way
+) -> PlannedCall:
+    """A train that passes its first call does so as fast as it wishes, can and may."""
+    first, wish = calls[0], service.calls[0].speed_kmh
+    if first.stops:
+        return first
+    stop = next((call.position for call in calls if call.stops), math.inf)
+    wanted = vehicle.level_speed() if wish is None else wish * KMH
+    return first._replace(entry_speed=min(wanted, way.passing_speed(first.position, stop)))

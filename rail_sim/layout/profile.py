@@ -2,23 +2,32 @@
 
 import math
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from itertools import pairwise
 
 from driver_agent.railway import KMH, acts_at, speed_after
+from rail_sim.layout.mass import felt_along
 from rail_sim.layout.vehicle import Vehicle
 from rail_sim.scenario.format import Line
 from rail_sim.scenario.soundness import require
 
 _STEP = 20.0  # m
-_LEAST_BRAKING = 0.005  # m/s2 that the service brake must have left on a descent
+LEAST_BRAKING = 0.005  # m/s2 that the service brake must have left on a descent
 
 
 class Profile:
     """In SI units. The track goes on beyond both ends, level and at the end's limit."""
 
-    def __init__(self, line: Line, signals: list[float]) -> None:
-        self.limits = [(0.0, line.speed_limits[0][1] * KMH)]
-        for start, limit in line.speed_limits[1:]:
+    def __init__(
+        self,
+        line: Line,
+        limits: Sequence[tuple[float, float]],
+        signals: list[float],
+        mass_length: float = 0.0,
+    ) -> None:
+        """`limits` are in km/h. With a `mass_length`, gradients are as such a train feels them."""
+        self.limits = [(0.0, limits[0][1] * KMH)]
+        for start, limit in limits[1:]:
             if limit * KMH != self.limits[-1][1]:
                 self.limits.append((max(acts_at(start, signals), self.limits[-1][0]), limit * KMH))
         self.gradients: list[tuple[float, float]] = []
@@ -26,6 +35,8 @@ class Profile:
         for start, per_mille in (*within, (line.length_m, 0.0)):
             if per_mille / 1000 != (self.gradients[-1][1] if self.gradients else 0.0):
                 self.gradients.append((start, per_mille / 1000))
+        if mass_length > 0.0:
+            self.gradients = felt_along(self.gradients, mass_length)
         self._limit_starts = [start for start, _ in self.limits]
         self._gradient_starts = [start for start, _ in self.gradients]
 
@@ -39,21 +50,32 @@ class Profile:
         index = bisect_right(self._gradient_starts, position)
         return self.gradients[index - 1][1] if index else 0.0
 
-    def minimum_running_time(self, vehicle: Vehicle, start: float, end: float, key: str) -> float:
-        """From rest to rest. Refuses, under `key`, a gradient that the train cannot manage."""
+    def minimum_running_time(
+        self,
+        vehicle: Vehicle,
+        start: float,
+        end: float,
+        key: str,
+        speed: float = 0.0,
+        end_speed: float = 0.0,
+    ) -> float:
+        """From `speed` to no more than `end_speed`.
+
+        Refuses, under `key`, a gradient that the train cannot manage.
+        """
         points = self._points(vehicle, start, end)
         stretches = [(b - a, (a + b) / 2) for a, b in pairwise(points)]
         pulls = [vehicle.pull(self.gradient_at(middle)) for _, middle in stretches]
-        ceilings = [0.0]
+        ceilings = [end_speed]
         for (length, middle), pull in zip(reversed(stretches), reversed(pulls), strict=True):
             braking = vehicle.service_deceleration - pull
-            if braking < _LEAST_BRAKING:
+            if braking < LEAST_BRAKING:
                 self._refuse(vehicle, middle, key, "hold the descent")
             limit = min(self.limit_at(middle, vehicle.length), vehicle.top_speed)
             ceilings[-1] = min(ceilings[-1], limit)
             ceilings.append(min(speed_after(length, ceilings[-1], braking), limit))
         ceilings.reverse()
-        time = speed = 0.0
+        time = 0.0
         for (length, middle), pull, ceiling in zip(stretches, pulls, ceilings[1:], strict=True):
             halfway = speed_after(length / 2, speed, _full_power(vehicle, speed) + pull)
             after = speed_after(length, speed, _full_power(vehicle, halfway) + pull)
@@ -74,39 +96,10 @@ class Profile:
     def _refuse(self, vehicle: Vehicle, position: float, key: str, task: str) -> None:
         per_mille = 1000 * self.gradient_at(position)
         reason = (
-            f"stock {vehicle.name!r} cannot {task} of {per_mille:g} per mille at {position:.0f} m"
+            f"stock {vehicle.name!r} cannot {task} of {per_mille:.3g} per mille at {position:.0f} m"
         )
         require(False, key, reason)
 
 
 def _full_power(vehicle: Vehicle, speed: float) -> float:
     return vehicle.traction(speed) - vehicle.resistance(speed)
-
-
-class WeakestBraking:
-    """The braking curves that signs and signals are placed by."""
-
-    def __init__(self, profile: Profile, vehicles: list[Vehicle]) -> None:
-        service = min(vehicle.service_deceleration for vehicle in vehicles)
-        self.top_speed = max(vehicle.top_speed for vehicle in vehicles)
-        self._starts, self._rates, self._lost = [-1e9], [service], [0.0]
-        for start, gradient in profile.gradients:
-            self._lost.append(self._lost[-1] + self._rates[-1] * (start - self._starts[-1]))
-            self._starts.append(start)
-            pull = max(vehicle.pull(gradient) for vehicle in vehicles)
-            self._rates.append(max(service - pull, _LEAST_BRAKING))
-
-    def _energy_lost_by(self, position: float) -> float:
-        index = bisect_right(self._starts, position) - 1
-        return self._lost[index] + self._rates[index] * (position - self._starts[index])
-
-    def speed_before(self, start: float, end: float, end_speed: float) -> float:
-        """The highest speed at `start` from which the train is down to `end_speed` at `end`."""
-        lost = max(self._energy_lost_by(end) - self._energy_lost_by(start), 0.0)
-        return math.sqrt(end_speed * end_speed + 2 * lost)
-
-    def onset(self, speed: float, end: float, end_speed: float) -> float:
-        """Where a braking from `speed` must begin."""
-        lost = self._energy_lost_by(end) - max(speed * speed - end_speed * end_speed, 0.0) / 2
-        index = bisect_right(self._lost, lost) - 1
-        return self._starts[index] + (lost - self._lost[index]) / self._rates[index]

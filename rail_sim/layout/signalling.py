@@ -6,7 +6,8 @@ from itertools import pairwise
 
 from driver_agent.messages import Aspect, Signal
 from driver_agent.railway import ATP_TOLERANCE, KMH, ON_SIGHT_SPEED
-from rail_sim.layout.profile import Profile, WeakestBraking
+from rail_sim.layout.braking import BrakingCurves
+from rail_sim.layout.profile import Profile
 from rail_sim.scenario.format import Scenario
 from rail_sim.scenario.soundness import require
 
@@ -36,10 +37,10 @@ def signal_at_or_after(signals: list[float], position: float, key: str) -> int:
 
 
 class Signalling:
-    """Signals go by index. A red is announced over as many blocks as the weakest train needs."""
+    """Signals go by index. A red is announced over as many blocks as the train needs."""
 
     def __init__(
-        self, scenario: Scenario, signals: list[float], profile: Profile, braking: WeakestBraking
+        self, scenario: Scenario, signals: list[float], profile: Profile, braking: BrakingCurves
     ) -> None:
         self._signals = signals
         self._braking = braking
@@ -92,7 +93,8 @@ class Signalling:
         """The signal at which a train first meets a worse aspect because of this red; or -1."""
         return red - len(self._warnings[red])
 
-    def _speed_at(self, index: int, red: int) -> float:
+    def speed_at(self, index: int, red: int) -> float:
+        """The most at which a signal may be passed, with this red ahead."""
         if red < len(self._signals) and red - index < len(self._warnings[red]):
             return self._warnings[red][red - index]
         return self._clear[index]
@@ -104,10 +106,10 @@ class Signalling:
         best = self._best.get(index, ("green", None))
         if index + 1 == red < len(self._signals):
             return best if best[0] == "flashing_yellow" else ("yellow", None)
-        speed = self._speed_at(index + 1, red)
+        speed = self.speed_at(index + 1, red)
         if speed == math.inf or (index >= 0 and speed >= self._caps[index]):
             return best
-        lower_still = index + 2 != red and self._speed_at(index + 2, red) < speed
+        lower_still = index + 2 != red and self.speed_at(index + 2, red) < speed
         return ("yellow_flashing_number" if lower_still else "yellow_number"), speed
 
     def listed(self, index: int, red: int) -> tuple[Signal, ...]:

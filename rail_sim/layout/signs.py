@@ -2,11 +2,12 @@
 
 from driver_agent.messages import SignKind, SpeedSign
 from driver_agent.railway import ATP_GRACE, ATP_TOLERANCE
-from rail_sim.layout.profile import Profile, WeakestBraking
+from rail_sim.layout.braking import BrakingCurves
+from rail_sim.layout.profile import Profile
 
 
 class Signs:
-    def __init__(self, profile: Profile, braking: WeakestBraking) -> None:
+    def __init__(self, profile: Profile, braking: BrakingCurves) -> None:
         # Each entry: where it stands, what it is, and where the limit that it names begins.
         entries: list[tuple[float, float, SignKind, float]] = []
         for index in range(1, len(profile.limits)):
@@ -34,7 +35,7 @@ class Signs:
         return self.all[index:end]
 
 
-def _announcement(profile: Profile, braking: WeakestBraking, index: int) -> float:
+def _announcement(profile: Profile, braking: BrakingCurves, index: int) -> float:
     """At the braking distance from the fastest that a train may come, with time to react."""
     start, limit = profile.limits[index]
     until = start

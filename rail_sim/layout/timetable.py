@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from driver_agent.errors import InputError
 from rail_sim.layout.vehicle import Vehicle
+from rail_sim.layout.way import Way
 from rail_sim.scenario.format import DAY, RandomTime, Scenario, Service, clock_seconds
 from rail_sim.scenario.soundness import require
 
 
 class PlannedCall(NamedTuple):
-    """A timing point has its time in `arrival`."""
+    """A timing point has its time in `arrival`, and in `departure` too at an entry."""
 
     station: str
     position: float
@@ -20,13 +21,15 @@ class PlannedCall(NamedTuple):
     departure: float | None
     min_dwell: float
     on_red: bool
-    minimum_running_time: float | None = None  # from the stop before
+    minimum_running_time: float | None = None  # from the stop before, or from the entry
+    entry_speed: float = 0.0
 
 
 class PlannedTrain(NamedTuple):
     name: str
     service: Service
     vehicle: Vehicle
+    way: Way
     calls: tuple[PlannedCall, ...]
 
 
@@ -37,7 +40,7 @@ def read_calls(service: Service, scenario: Scenario, key: str) -> list[PlannedCa
     for index, call in enumerate(service.calls):
         here, station = f"{key}.calls[{index}]", stations[call.station]
         arrival = clock.read(call.arrival or call.passing, here)
-        departure = clock.read(call.departure, here)
+        departure = clock.read(call.departure or (None if index else call.passing), here)
         dwells = (call.min_dwell_s, service.min_dwell_s, scenario.rules.min_dwell_s)
         dwell = next(dwell for dwell in dwells if dwell is not None)
         stops = call.passing is None
@@ -72,14 +75,17 @@ def read_time(text: str, key: str) -> float:
         raise InputError(f"{key}: {error}") from error
 
 
-def repeat(service: Service, vehicle: Vehicle, calls: list[PlannedCall]) -> list[PlannedTrain]:
+def repeat(
+    service: Service, vehicle: Vehicle, way: Way, calls: list[PlannedCall]
+) -> list[PlannedTrain]:
     if service.every_s is None:
-        return [PlannedTrain(service.name, service, vehicle, tuple(calls))]
+        return [PlannedTrain(service.name, service, vehicle, way, tuple(calls))]
     return [
         PlannedTrain(
             f"{service.name}-{index + 1}",
             service,
             vehicle,
+            way,
             tuple(_later(call, index * service.every_s) for call in calls),
         )
         for index in range(service.count)

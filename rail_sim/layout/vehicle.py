@@ -1,9 +1,12 @@
 """A train's forces, as accelerations in SI units."""
 
+import math
 from bisect import bisect_right
 
 from driver_agent.railway import GRAVITY, KMH
 from rail_sim.scenario.format import Stock
+
+_CURVE_STEP = 2.5  # m/s between the points of the traction curve that a driver is told
 
 
 class Vehicle:
@@ -23,6 +26,9 @@ class Vehicle:
         self._tractions = [force * per_kn for _, force in stock.traction_kn]
         self._most = (stock.max_traction_kn or 1e9) * per_kn
         self._power = (stock.max_power_kw or 1e12) * per_kn
+        steps = math.ceil(self.top_speed / _CURVE_STEP)
+        speeds = [self.top_speed * step / steps for step in range(steps + 1)]
+        self.traction_curve = tuple((speed, self.traction(speed)) for speed in speeds)
 
     @property
     def resistance_terms(self) -> tuple[float, float, float]:
@@ -45,9 +51,14 @@ class Vehicle:
         before = self._tractions[index - 1]
         return min(before + share * (self._tractions[index] - before), most)
 
+    def level_speed(self) -> float:
+        """The most that it can keep up on level track, to within a step of its curve."""
+        curve = self.traction_curve
+        return max([curve[1][0], *(at for at, pull in curve if pull > self.resistance(at))])
+
     def starts_on(self, gradient: float) -> bool:
         return self.traction(0.0) - self.resistance(0.0) + self.pull(gradient) > 0.001
 
     def pull(self, gradient: float) -> float:
-        """Of gravity on a gradient in rise per metre, with the mass taken to be at the head."""
+        """Of gravity, on a gradient in rise per metre."""
         return -GRAVITY * gradient / self.rotating_mass_factor

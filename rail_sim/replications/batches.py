@@ -38,6 +38,7 @@ class Order:
     step: float | None
     rest_speed: float
     trajectories: int
+    calls: bool
 
     def batches(self, replications: int) -> list[range]:
         """The same for any number of jobs, so that a run can resume with another."""
@@ -57,6 +58,7 @@ class Order:
                 seed=self.seed,
                 trajectories=number < self.trajectories,
                 rest_speed=self.rest_speed,
+                calls=self.calls,
             )
             outcome.actions, outcome.safety_actions = hub.actions, hub.safety_actions
             outcomes.append(outcome)

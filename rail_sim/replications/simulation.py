@@ -19,9 +19,9 @@ from rail_kit.notices import NOTICES
 from rail_kit.output import whole_file
 from rail_kit.parallel import Progress, each
 from rail_kit.toml_files import faults_in
-from rail_sim.hosts.outcome import Outcome, Trajectory
+from rail_sim.hosts.outcome import KeptCall, Outcome, Ride, Trajectory
 from rail_sim.replications.batches import HostName, Order, Shelf, layout_of
-from rail_sim.replications.ride_table import RideTable
+from rail_sim.replications.row_table import RowTable
 from rail_sim.scenario.format import Scenario, load_scenario
 
 _FAULTS_LISTED = 100
@@ -38,6 +38,7 @@ class Simulation:
     driving_times: pd.DataFrame
     summary: dict[str, Any]
     trajectories: list[Trajectory]
+    calls: pd.DataFrame | None = None  # if asked for: every departure, arrival and pass
 
     @property
     def cautions(self) -> list[str]:
@@ -61,6 +62,7 @@ def simulate(
     host: HostName = "builtin",
     step: float | None = None,
     trajectories: int = 0,
+    calls: bool = False,
     rest_speed: float = 0.0,
     record: str | Path | None = None,
     resume: str | Path | None = None,
@@ -85,6 +87,7 @@ def simulate(
         step,
         rest_speed,
         trajectories,
+        calls,
     )
     order.hub()  # refuses an unknown driver or style before any work is sent out
     batches = order.batches(replications)
@@ -143,12 +146,13 @@ def _in_order(
 
 
 def _gather(order: Order, replications: int, batches: Iterator[list[Outcome]]) -> Simulation:
-    rides = RideTable()
+    rides, calls = RowTable(Ride), RowTable(KeptCall)
     totals: Counter[str] = Counter()
     faults: list[str] = []
     trajectories: list[Trajectory] = []
     for outcomes in batches:
         rides.add([ride for outcome in outcomes for ride in outcome.rides])
+        calls.add([call for outcome in outcomes for call in outcome.calls])
         for outcome in outcomes:
             totals.update(asdict(outcome.counters))
             totals.update(actions=outcome.actions, safety_actions=outcome.safety_actions)
@@ -166,9 +170,18 @@ def _gather(order: Order, replications: int, batches: Iterator[list[Outcome]]) -
         "train_km": round(totals["train_km"], 3),
         "faults": faults,
     }
-    table = rides.close()
+    table, kept = rides.close(), calls.close() if order.calls else None
+    if kept is not None:
+        kept["delay_s"] = kept["time_s"] - kept["planned_s"]
     return Simulation(
-        order.scenario, order.driver, order.model.name, order.seed, table, summary, trajectories
+        order.scenario,
+        order.driver,
+        order.model.name,
+        order.seed,
+        table,
+        summary,
+        trajectories,
+        kept,
     )
 
 

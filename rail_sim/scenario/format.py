@@ -57,6 +57,7 @@ class Line(_Table, frozen=True, kw_only=True):
     signals_m: tuple[NotNegative, ...] = ()
     restricted_signals: tuple[RestrictedSignal, ...] = ()
     switches_m: tuple[NotNegative, ...] = ()
+    speed_limits_by_kind: dict[TrainKind, tuple[tuple[NotNegative, Speed], ...]] = {}
 
 
 class Stock(_Table, frozen=True, kw_only=True):
@@ -89,6 +90,7 @@ class Call(_Table, frozen=True, kw_only=True):
     departure: str | None = None
     passing: str | None = msgspec.field(default=None, name="pass")
     min_dwell_s: NotNegative | None = None
+    speed_kmh: Speed | None = None  # of a train that passes its first call
 
 
 class Service(_Table, frozen=True, kw_only=True):
@@ -128,6 +130,7 @@ class Rules(_Table, frozen=True, kw_only=True):
     min_dwell_s: NotNegative = 42.0
     departs_on_better_than_yellow: bool = False
     sight: Literal["good", "poor"] = "good"
+    mass: Literal["spread", "point"] = "spread"
 
 
 class Scenario(_Table, frozen=True, kw_only=True):

@@ -42,10 +42,15 @@ def _check_positions(positions: Sequence[float], line: Line, key: str) -> None:
         require(position <= line.length_m or key == "line.signals_m", f"{key}[{index}]", reason)
 
 
+def _check_limits(limits: Sequence[tuple[float, float]], line: Line, key: str) -> None:
+    require(limits and limits[0][0] == 0, key, "the first limit must start at 0 m")
+    _check_positions([start for start, _ in limits], line, key)
+
+
 def _check_line(line: Line) -> None:
-    limits = [start for start, _ in line.speed_limits]
-    require(limits and limits[0] == 0, "line.speed_limits", "the first limit must start at 0 m")
-    _check_positions(limits, line, "line.speed_limits")
+    _check_limits(line.speed_limits, line, "line.speed_limits")
+    for kind, limits in line.speed_limits_by_kind.items():
+        _check_limits(limits, line, f"line.speed_limits_by_kind.{kind}")
     _check_positions([start for start, _ in line.gradients], line, "line.gradients")
     for index, (_, gradient) in enumerate(line.gradients):
         require(abs(gradient) <= 500, f"line.gradients[{index}]", "no railway is this steep")
@@ -80,7 +85,8 @@ def _check_stock(stock: Stock, key: str) -> None:
 def _check_service(service: Service, scenario: Scenario, key: str) -> None:
     require(service.count == 1 or service.every_s, f"{key}.count", "it needs every_s")
     require(len(service.calls) >= 2, f"{key}.calls", "a train needs two calls or more")
-    require(service.calls[0].departure, f"{key}.calls[0]", "the first call needs a departure")
+    timed = service.calls[0].departure or service.calls[0].passing
+    require(timed, f"{key}.calls[0]", "the first call needs a departure, or a pass")
     for name, time in (("entry_delay", service.entry_delay), ("extra_dwell", service.extra_dwell)):
         if time is not None:
             needs_sd = time.distribution != "exponential"
@@ -91,6 +97,9 @@ def _check_service(service: Service, scenario: Scenario, key: str) -> None:
     for index, call in enumerate(service.calls):
         here = f"{key}.calls[{index}]"
         _check_call(call, positions, here)
+        enters = index == 0 and call.passing
+        reason = "only a train that passes its first call is given a speed"
+        require(enters or call.speed_kmh is None, f"{here}.speed_kmh", reason)
         position = positions[call.station]
         require(position > before, here, f"{call.station!r} does not lie beyond the call before")
         if call.passing is None:

@@ -14,7 +14,8 @@ def both(scenario, **options):
 def test_a_rise_too_short_to_use_is_ignored():
     agent, tielman = both(line(limits=[(0, 60), (3000, 100), (4000, 60)]), **HOLDING)
     assert max(agent.kmh_between(3000, 4000)) <= 65
-    assert max(drive(line(limits=[(0, 60), (3000, 100), (6000, 60)])).kmh_between(0, 6000)) > 85
+    longer = drive(line(limits=[(0, 60), (3000, 100), (6000, 60)]), **HOLDING)
+    assert max(longer.kmh_between(0, 6000)) > 85
     assert max(tielman.kmh_between(3000, 4000)) > 65
 
 
@@ -31,9 +32,7 @@ def test_it_brakes_earlier_for_a_platform_on_a_descent():
     level, falling = (
         drive(line(gradients=[(6000, slope)]), model=model, **HOLDING).check() for slope in (0, -25)
     )
-    assert falling.by_rule("planned_stop", "first braking")[0].action.onset < (
-        level.first("braking").position - 300
-    )
+    assert falling.first("braking").position < (level.first("braking").position - 300)
     assert not [each for each in falling.decisions if each.situation == "safety"]
 
 

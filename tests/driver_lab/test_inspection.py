@@ -48,7 +48,7 @@ def test_a_sound_scenario_shows_its_running_times_and_no_problem(edited):
         ('departure = "06:24:00"', 'departure = "06:23:20"', "has 20 s at Blerick, and needs 54 s"),
         ("block_length_m = 1500", "", "no signals"),
         ("[[trains]]", UNUSED + "[[trains]]", "no train uses stock 'spare'"),
-        ("[[0, 0.0]]", "[[0, 0], [20000, 60], [20050, 0]]", "stalls if it stops on the 60 per"),
+        ("[[0, 0.0]]", "[[0, 0], [20000, 60], [20200, 0]]", "stalls if it stops on the 60 per"),
         ("# [[holds]]", '[[holds]]\nposition_m = 0\nuntil = "06:00"', "ends before any train"),
     ],
     ids=range(6),

@@ -5,7 +5,7 @@ from rail_sim.layout import Layout
 
 
 def aspects(layout, red):
-    shown = [layout.signalling.aspect(index, red) for index in range(red + 1)]
+    shown = [layout.trains[0].way.signalling.aspect(index, red) for index in range(red + 1)]
     return [(aspect, None if speed is None else round(speed * 3.6)) for aspect, speed in shown]
 
 
@@ -41,7 +41,7 @@ def test_block_length_lays_an_exit_signal_past_each_station():
 def test_a_limit_is_announced_at_the_braking_distance(gradient, net):
     stock = UNIT | {"rotating_mass_factor": 1}
     falling = line(limits=[(0, 140), (6000, 60)], gradients=[(0, gradient)], stock=stock)
-    announce, limit = Layout(falling).signs.all
+    announce, limit = Layout(falling).trains[0].way.signs.all
     fastest, slow = 145 / 3.6, 60 / 3.6
     assert (announce.kind, limit.kind, limit.position) == ("announce", "limit", 6000)
     assert 6000 - announce.position == pytest.approx((fastest**2 - slow**2) / 2 / net + 2 * fastest)

@@ -25,9 +25,8 @@ class _Run(NamedTuple):
 
     @property
     def supplement(self) -> float | None:
-        """On the minimum running time, which is known only from rest to rest."""
         least = self.end.minimum_running_time
-        if self.planned is None or not least or not self.end.stops:
+        if self.planned is None or not least:
             return None
         return self.planned / least - 1.0
 
@@ -51,7 +50,7 @@ def inspect_scenario(scenario: Scenario) -> Inspection:
     ]
     inspection.warnings += [*_line_warnings(layout)]
     for train in trains:
-        inspection.warnings += _train_warnings(layout, train)
+        inspection.warnings += _train_warnings(train)
     return inspection
 
 
@@ -84,7 +83,7 @@ def _stations(scenario: Scenario) -> Table:
 def _trains(scenario: Scenario) -> Table:
     rows: list[tuple[str, ...]] = []
     for each in scenario.trains:
-        departure = each.calls[0].departure if each.calls else None
+        departure = (each.calls[0].departure or each.calls[0].passing) if each.calls else None
         series = (str(len(each.calls)), str(each.count), figure(each.every_s, "g"))
         rows.append((each.name, each.stock, each.kind, departure or "", *series))
     header = ("Name", "Stock", "Kind", "First departure", "Calls", "Count", "Every (s)")
@@ -108,7 +107,7 @@ def _stock(layout: Layout) -> Table:
 
 
 def _runs_of(train: PlannedTrain) -> list[_Run]:
-    ends = [*(call for call in train.calls[:-1] if call.stops), train.calls[-1]]
+    ends = [train.calls[0], *(call for call in train.calls[1:-1] if call.stops), train.calls[-1]]
     return [_Run(train.service.name, start, end) for start, end in pairwise(ends)]
 
 
@@ -118,7 +117,7 @@ def _runs(trains: list[PlannedTrain]) -> Table:
             run.train,
             run.start.station,
             run.end.station,
-            figure(run.end.minimum_running_time if run.end.stops else None, ".0f"),
+            figure(run.end.minimum_running_time, ".0f"),
             figure(run.planned, ".0f"),
             figure(run.supplement, ".0%"),
         )
@@ -140,7 +139,7 @@ def _line_warnings(layout: Layout) -> Iterator[str]:
             yield f"the hold at {layout.signals[signal]:.0f} m ends before any train departs"
 
 
-def _train_warnings(layout: Layout, train: PlannedTrain) -> Iterator[str]:
+def _train_warnings(train: PlannedTrain) -> Iterator[str]:
     name, calls = f"train {train.service.name}", train.calls
     for run in _runs_of(train):
         if (run.supplement or 0.0) < 0.0:
@@ -153,8 +152,8 @@ def _train_warnings(layout: Layout, train: PlannedTrain) -> Iterator[str]:
         dwell = (call.departure or 0.0) - (call.arrival or 0.0)
         if timed and dwell < call.min_dwell:
             yield f"{name} has {dwell:g} s at {call.station}, and needs {call.min_dwell:g} s"
-    for (start, rise), (end, _) in pairwise(layout.profile.gradients):
+    for (start, rise), (end, _) in pairwise(train.way.profile.gradients):
         on_path = start < calls[-1].position and end > calls[0].position
         if on_path and not train.vehicle.starts_on(rise):
-            yield f"{name} stalls if it stops on the {1000 * rise:g} per mille at {start:.0f} m"
+            yield f"{name} stalls if it stops on the {1000 * rise:.3g} per mille at {start:.0f} m"
             return

@@ -26,13 +26,13 @@ def surroundings_of(layout: Layout, run: Run) -> Surroundings:
     ]
     plans = [plan for plan in plans if plan[0].name == run.ride] or plans
     trains = [train for train, _, _ in plans] or layout.trains
-    vehicle = Counter(train.vehicle for train in trains).most_common(1)[0][0]
+    vehicle, way = Counter((train.vehicle, train.way) for train in trains).most_common(1)[0][0]
     scale = run.length_m / (end - start)  # so that the line ends where the run does
-    limits = [(at, min(limit, vehicle.top_speed)) for at, limit in layout.profile.limits]
+    limits = [(at, min(limit, vehicle.top_speed)) for at, limit in way.profile.limits]
     speeds = np.append(np.arange(0, vehicle.top_speed - 0.5, 5 * KMH), vehicle.top_speed).tolist()
     return Surroundings(
         limits=_between(limits, start, end, scale),
-        gradients=_between([(0.0, 0.0), *layout.profile.gradients], start, end, scale),
+        gradients=_between([(0.0, 0.0), *way.profile.gradients], start, end, scale),
         train_length_m=vehicle.length,
         traction=tuple((speed, vehicle.traction(speed)) for speed in speeds),
         resistance=vehicle.resistance_terms,

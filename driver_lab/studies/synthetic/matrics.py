@@ -65,7 +65,8 @@ class _Journey:
     """Times are rounded to the millisecond, and of what happens within one the last is logged."""
 
     def __init__(self, trajectory: Trajectory, layout: Layout) -> None:
-        self.vehicle, self._profile = layout.vehicles[trajectory.stock], layout.profile
+        train = next(each for each in layout.trains if each.name == trajectory.train)
+        self.vehicle, self._profile = train.vehicle, train.way.profile
         self._start, self._activities = trajectory.points[0].time, trajectory.activities
         self._points = {self._since_start(point.time): point for point in trajectory.points}
         self._views = {self._since_start(view.time): view for view in trajectory.views}

@@ -32,9 +32,11 @@ def run(
     seed: int = 0,
     trajectories: bool = False,
     rest_speed: float = 0.0,
+    calls: bool = False,
 ) -> Outcome:
     """Run one replication, with `send` as the way to the drivers."""
-    return _Dispatcher(Replication(layout, send, replication, trajectories, rest_speed), seed).run()
+    shared = Replication(layout, send, replication, trajectories, rest_speed, calls)
+    return _Dispatcher(shared, seed).run()
 
 
 class _Dispatcher:
@@ -117,7 +119,7 @@ class _Dispatcher:
         if series not in self._marks:
             self._marks[series] = marks_of(self._layout, planned)
         start = planned.calls[0].position
-        motion = Motion(planned.vehicle, time, start, self._layout.profile.gradient_at(start))
+        motion = Motion(planned.vehicle, time, start, planned.way.profile.gradient_at(start))
         train = self._running[number] = RunningTrain(
             planned, occupant, self._marks[series], self._delays[number], self._replication, motion
         )

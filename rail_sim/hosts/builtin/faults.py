@@ -34,8 +34,8 @@ class Faults:
     def stalled(self) -> None:
         self._replication.outcome.counters.stalled += 1
         vehicle = self._train.vehicle
-        gradient = self._replication.layout.profile.gradient_at(self._motion.position)
-        cause = f": stock {vehicle.name!r} cannot start on {1000 * gradient:g} per mille"
+        gradient = self._train.way.profile.gradient_at(self._motion.position)
+        cause = f": stock {vehicle.name!r} cannot start on {1000 * gradient:.3g} per mille"
         self.report("stalled" if vehicle.starts_on(gradient) else f"stalled{cause}")
 
     def report(self, fault: str) -> None:

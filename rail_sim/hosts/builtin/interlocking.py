@@ -10,6 +10,7 @@ class Occupant:
     def __init__(self, layout: Layout, train: PlannedTrain, number: int) -> None:
         start = train.calls[0].position
         self.number = number
+        self.signalling = train.way.signalling
         self.head = layout.next_signal(start)
         self.tail = layout.next_signal(start - train.vehicle.length)
         # Exit signals that stay red for this train until it is ready to leave their station.
@@ -22,15 +23,14 @@ class Interlocking:
     """Aspects ahead of a train only ever improve, so what a driver was told stays safe."""
 
     def __init__(self, layout: Layout) -> None:
-        self._signalling = layout.signalling
         self._count = len(layout.signals)
-        self._horizon = layout.signalling.horizon
+        self._horizon = layout.horizon
         self._held = [index in layout.holds for index in range(self._count)]
         self._sections: list[Occupant | None] = [None] * (self._count + 1)
 
     def first_red(self, train: Occupant) -> int:
         """The count of the signals, if none that could matter is red."""
-        for index in range(train.head, min(train.head + self._horizon, self._count)):
+        for index in range(train.head, min(train.head + train.signalling.horizon, self._count)):
             if self._sections[index + 1] is not None or self._held[index]:
                 return index
             if train.closed_exits and index == train.closed_exits[0]:
@@ -55,7 +55,7 @@ class Interlocking:
         return True
 
     def _would_worsen(self, train: Occupant, red: int) -> bool:
-        now, signalling = self.first_red(train), self._signalling
+        now, signalling = self.first_red(train), train.signalling
         if now <= red:
             return False
         return signalling.listed(train.head, now) != signalling.listed(

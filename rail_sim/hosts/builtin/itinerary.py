@@ -5,6 +5,7 @@ from rail_sim.hosts.builtin.cab import Cab
 from rail_sim.hosts.builtin.recorder import Recorder
 from rail_sim.hosts.builtin.replication import Replication
 from rail_sim.hosts.logbook import Logbook
+from rail_sim.hosts.outcome import KeptCall
 from rail_sim.layout.timetable import PlannedCall, PlannedTrain
 
 
@@ -56,7 +57,7 @@ class Itinerary:
         call = self.call
         self.index += 1
         self.logbook.depart(time, call)
-        self._realise(time, "departure", call.station, call.departure)
+        self._realise(time, "departure" if call.stops else "pass", call.station, call.departure)
 
     def pass_by(self, index: int, time: float) -> PlannedCall:
         """A timing point, or a stop that the train missed."""
@@ -64,6 +65,7 @@ class Itinerary:
         self.index = index + 1
         self._realise(time, "pass", call.station, call.arrival)
         if self.finished and not call.stops:
+            self._replication.outcome.rides.append(self.logbook.arrive(time, call))
             self._replication.outcome.counters.finished += 1
         return call
 
@@ -72,3 +74,7 @@ class Itinerary:
     ) -> None:
         self._cab.tell(RealisationTrainActivity(time, self._name, kind, station))
         self._recorder.note_activity(kind, station, planned)
+        replication = self._replication
+        if replication.calls:
+            kept = KeptCall(replication.number, self._name, station, kind, planned, time)
+            replication.outcome.calls.append(kept)

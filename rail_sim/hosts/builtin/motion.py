@@ -43,6 +43,9 @@ class Motion:
         if met:
             self._meet_target()
 
+    def run_in(self, speed: float) -> None:
+        self.speed, self._doing = speed, COASTING
+
     def coast(self) -> None:
         self._doing, self._reports, self.target_met = COASTING, False, False
 

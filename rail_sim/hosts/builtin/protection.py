@@ -11,7 +11,7 @@ from rail_sim.hosts.builtin.interlocking import Occupant
 from rail_sim.hosts.builtin.motion import Motion
 from rail_sim.hosts.builtin.recorder import Recorder
 from rail_sim.hosts.builtin.replication import Replication
-from rail_sim.layout.vehicle import Vehicle
+from rail_sim.layout.timetable import PlannedTrain
 
 _SIGHT: Final = 800.0  # a red counts as met from this close
 
@@ -19,27 +19,31 @@ _SIGHT: Final = 800.0  # a red counts as met from this close
 class Protection:
     def __init__(
         self,
-        vehicle: Vehicle,
+        train: PlannedTrain,
         occupant: Occupant,
         motion: Motion,
         cab: Cab,
         recorder: Recorder,
         replication: Replication,
     ) -> None:
-        layout = replication.layout
+        self._way = train.way
         self._occupant, self._motion, self._cab, self._recorder = occupant, motion, cab, recorder
-        self._interlocking, self._signalling = replication.interlocking, layout.signalling
-        self._fitted = bool(layout.signals)
+        self._interlocking, self._signalling = replication.interlocking, train.way.signalling
+        self._fitted = bool(replication.layout.signals)
         self._red = self._interlocking.first_red(occupant)
         self.listed = self._signalling.listed(occupant.head, self._red)
-        limit = layout.profile.limit_at(motion.position)
-        self.atp = Atp(self._fitted, vehicle.criterion, limit, self.speed_behind())
+        limit = train.way.profile.limit_at(motion.position)
+        self.atp = Atp(self._fitted, train.vehicle.criterion, limit, self.speed_behind())
 
     def speed_behind(self) -> float:
         """What the signal behind the head would ask for, were this train not in its block."""
         if not self._fitted:
             return math.inf
         return aspect_speed(*self._signalling.aspect(self._occupant.head - 1, self._red))
+
+    def entry_speed(self, wanted: float) -> float:
+        speed = min(wanted, self.speed_behind())
+        return self._way.under_signals(self._motion.position, speed, self._occupant.head, self._red)
 
     def red_before(self, position: float) -> bool:
         """Whether the next signal is red, and stands before this position."""

@@ -16,12 +16,14 @@ class Replication:
         number: int,
         trajectories: bool,
         rest_speed: float,
+        calls: bool = False,
     ) -> None:
         self.layout = layout
         self.send = send
         self.number = number
         self.trajectories = trajectories
         self.rest_speed = rest_speed
+        self.calls = calls  # whether to keep them
         self.interlocking = Interlocking(layout)
         self.outcome = Outcome()
         self.messages = 0

@@ -23,6 +23,7 @@ GONE: Final = Stage.GONE
 # fmt: off
 _NEXT: Final[dict[tuple[Stage, str], Stage]] = {
     (DWELLING, "dwell ends"):     READY,
+    (DWELLING, "runs in"):        RUNNING,
     (READY,    "signal clears"):  ALLOWED,
     (ALLOWED,  "moves"):          RUNNING,
     (RUNNING,  "arrives"):        DWELLING,

@@ -44,7 +44,7 @@ class RunningTrain:
         self._cab = cab = Cab(planned.name, motion, replication)
         self._recorder = recorder = Recorder(planned, motion, replication)
         self._itinerary = Itinerary(planned, delays, motion.time, cab, recorder, replication)
-        self._protection = Protection(planned.vehicle, occupant, motion, cab, recorder, replication)
+        self._protection = Protection(planned, occupant, motion, cab, recorder, replication)
         self._faults = Faults(planned, motion, replication)
         self.next_event = motion.time
 
@@ -55,7 +55,14 @@ class RunningTrain:
     def enter(self) -> None:
         layout, cab, time, start = self._layout, self._cab, self._motion.time, self._motion.position
         cab.tell(m.TimeTable((layout.describe(self._planned, self._replication.number),)))
+        first = self._planned.calls[0]
+        if not first.stops:
+            self._stage = after(self._stage, "runs in")
+            self._motion.run_in(self._protection.entry_speed(first.entry_speed))
+            cab.unlock()
         cab.tell(self._placement())
+        if not first.stops:
+            self._itinerary.depart(time)
         for begins, ends, speed in layout.advice:
             if begins <= start < ends:
                 cab.tell(m.SpeedAdvice(time, cab.state(), speed))
@@ -64,17 +71,18 @@ class RunningTrain:
 
     def _placement(self) -> m.PlaceTrainInModel:
         layout, start, protection = self._layout, self._motion.position, self._protection
+        way = self._planned.way
         switches = [switch for switch in layout.switches if switch.position < start]
         allowed = protection.speed_behind()
         return m.PlaceTrainInModel(
             self._motion.time,
             self._cab.state(),
-            layout.profile.limit_at(start, self._vehicle.length),
+            way.profile.limit_at(start, self._vehicle.length),
             allowed if allowed < math.inf else None,
             protection.listed,
-            layout.signs.ahead(bisect_left([sign.position for sign in layout.signs.all], start)),
+            way.signs.ahead(bisect_left([sign.position for sign in way.signs.all], start)),
             switches[-1] if switches else None,
-            layout.route,
+            way.route,
         )
 
     def wake(self, time: float) -> None:
@@ -158,13 +166,13 @@ class RunningTrain:
             self._pass_lineside(kind, index)
 
     def _pass_lineside(self, kind: Kind, index: int) -> None:
-        layout, cab, time = self._layout, self._cab, self._motion.time
+        layout, way, cab, time = self._layout, self._planned.way, self._cab, self._motion.time
         if kind is Kind.GRADIENT:
-            self._motion.pull = self._vehicle.pull(layout.profile.gradients[index][1])
+            self._motion.pull = self._vehicle.pull(way.profile.gradients[index][1])
         elif kind is Kind.LIMIT:
-            self._protection.pass_limit(layout.profile.limits[index][1])
+            self._protection.pass_limit(way.profile.limits[index][1])
         elif kind is Kind.SIGN:
-            cab.tell(m.SpeedSignPassageFrontTrain(time, cab.state(), layout.signs.ahead(index + 1)))
+            cab.tell(m.SpeedSignPassageFrontTrain(time, cab.state(), way.signs.ahead(index + 1)))
         elif kind is Kind.SWITCH:
             cab.tell(m.SwitchPassageFrontTrain(time, cab.state(), layout.switches[index]))
         else:

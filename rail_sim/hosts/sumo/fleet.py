@@ -80,7 +80,9 @@ class Fleet:
 def _place(duty: Duty, vehicle: SumoVehicle, time: float) -> SumoTrain:
     planned, layout = duty.planned, duty.replication.layout
     start = planned.calls[0].position
-    motion = SumoMotion(planned.vehicle, time, start, layout.profile.gradient_at(start), vehicle)
+    motion = SumoMotion(
+        planned.vehicle, time, start, planned.way.profile.gradient_at(start), vehicle
+    )
     marks = marks_of(layout, planned)
     train = SumoTrain(planned, duty.occupant, marks, duty.delays, duty.replication, motion)
     train.is_kept_at = duty.is_kept_at

@@ -47,6 +47,7 @@ def run(
     seed: int = 0,
     trajectories: bool = False,
     rest_speed: float = 0.0,
+    calls: bool = False,
     step: float = STEP,
 ) -> Outcome:
     """Run one replication, with `send` as the way to the drivers and `step` in seconds."""
@@ -56,7 +57,7 @@ def run(
         )
     network = _network(layout)
     with _ONE_AT_A_TIME, _started(layout, network, step) as sumo:
-        shared = Replication(layout, send, replication, trajectories, rest_speed)
+        shared = Replication(layout, send, replication, trajectories, rest_speed, calls)
         return _Dispatcher(sumo, network, shared, seed).run()
 
 
@@ -83,8 +84,8 @@ def _started(layout: Layout, network: Network, step: float) -> Iterator[Any]:
 
 
 def _vehicle_types(layout: Layout) -> bytes:
-    # SUMO takes the gradient over a train's length, where signals and drivers take it at the head.
-    # The difference must not use up the brakes.
+    # SUMO spreads a train's mass even where the scenario has it at a point. The difference must
+    # not use up the brakes.
     rises = [0.0, *(rise for _, rise in layout.profile.gradients)]
     slack = GRAVITY * (max(rises) - min(rises))
     types = element("additional")

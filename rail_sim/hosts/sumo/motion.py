@@ -35,6 +35,9 @@ class SumoVehicle:
     def odometer(self) -> float:
         return float(self._vehicles.getDistance(self.name))
 
+    def start_at(self, speed: float) -> None:
+        self._vehicles.setPreviousSpeed(self.name, speed)
+
     def hand_back(self) -> None:
         self._vehicles.setSpeed(self.name, -1)
         self._vehicles.setSpeedMode(self.name, self._own_mode)
@@ -50,6 +53,10 @@ class SumoMotion(Motion):
         self._sumo = sumo
         self._origin = position - sumo.odometer()
         self._asked = self._expected = 0.0
+
+    def run_in(self, speed: float) -> None:
+        super().run_in(speed)
+        self._sumo.start_at(speed)
 
     def plan(self, acceleration: float, position: float, time: float, ceiling: float) -> None:
         speed, step = self.speed, self._sumo.step

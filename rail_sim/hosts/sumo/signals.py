@@ -41,7 +41,9 @@ class SumoSignals(Interlocking):
     def look(self, train: Occupant, reach: float) -> bool:
         """Call once a step, with how far the head can get in it. False until enough is seen."""
         red = self._count
-        for index in range(train.head, min(self._layout.next_signal(reach) + self._horizon, red)):
+        for index in range(
+            train.head, min(self._layout.next_signal(reach) + train.signalling.horizon, red)
+        ):
             if self._is_red(index):
                 red = index
                 break

@@ -63,7 +63,9 @@ def test_surroundings_count_from_the_origin_of_the_run(tmp_path):
     assert (first.surroundings.planned_s, second.surroundings.planned_s) == (150, None)
     around = second.surroundings
     assert np.allclose(around.limits, [(0, 100 / 3.6), (1000, 120 / 3.6)], rtol=0.005)
-    assert np.allclose(around.gradients, [(0, 0), (500, 0.005)], rtol=0.005)
+    assert np.allclose(
+        around.gradients, [(0, 0), (521, 0.005)], rtol=0.005
+    )  # at the train's middle
     assert around.train_length_m == 41.7
     assert around.traction[0] == pytest.approx((0, 94.4 / 88 / 1.08))
 

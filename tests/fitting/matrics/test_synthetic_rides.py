@@ -71,7 +71,9 @@ def test_the_surroundings_give_the_line_and_the_trains_forces(driven):
     starts, slopes = np.array(around.gradients).T
     for distance, speed in fixes[["distance_m", "speed_ms"]].to_numpy()[5:-5:7]:
         slope = slopes[starts.searchsorted(distance, "right") - 1]
-        true = vehicle.pull(layout.profile.gradient_at(9000 + distance)) - vehicle.resistance(speed)
+        true = vehicle.pull(
+            layout.trains[0].way.profile.gradient_at(9000 + distance)
+        ) - vehicle.resistance(speed)
         assert -GRAVITY * slope / 1.06 - a - (b + c * speed) * speed == pytest.approx(
             true, abs=0.005
         )

@@ -3,12 +3,13 @@ from itertools import pairwise
 
 import pytest
 from driving import START, UNIT, drive, hold, line, tables
+from msgspec.structs import replace
 
 from driver_agent import messages as m
 from rail_sim.hosts import builtin
 from rail_sim.layout import Layout
 from rail_sim.replications.simulation import simulate
-from rail_sim.scenario.format import scenario_from
+from rail_sim.scenario.format import load_scenario, scenario_from
 
 IDEAL = UNIT | {
     "mass_t": 100,
@@ -26,7 +27,9 @@ def test_flat_out_is_within_one_percent_of_trainruns(shared_data):
     rows = list(csv.DictReader((folder / "expected.csv").read_text().splitlines()))
     assert len(rows) == 12
     for row in rows:
-        times = simulate(folder / row["scenario"], driver="flat-out").driving_times.driving_time_s
+        scenario = load_scenario(folder / row["scenario"])
+        point_mass = replace(scenario, rules=replace(scenario.rules, mass="point"))
+        times = simulate(point_mass, driver="flat-out").driving_times.driving_time_s
         assert times.sum() == pytest.approx(float(row["running_time_s"]), rel=0.01), row
 
 

@@ -60,7 +60,7 @@ def test_asking_for_the_present_position_for_ever():
 
 
 def test_a_train_stopped_on_a_climb_that_needs_a_run_up_is_reported_by_name():
-    hump = [(5700, 30), (6000, 0)]
+    hump = [(5300, 30), (6000, 0)]
     steep = line(gradients=hump, stock=HEAVY, signals_m=SIGNALS, top=hold(6000, 3000))
     outcome = drive(steep).outcome
     assert outcome.counters.stalled == 1

@@ -4,7 +4,7 @@ import pytest
 from driving import drive
 from hypothesis import given
 from hypothesis import strategies as st
-from random_lines import random_layout
+from random_lines import random_layout, run_up_layout
 
 from driver_agent import DRIVERS, PRESETS
 from rail_sim.replications.simulation import simulate
@@ -17,10 +17,20 @@ KEPT = Path(__file__).parents[2] / "scenarios"  # each named after the seed that
 def test_no_train_is_ever_stuck_unsafe_or_too_fast(seed, driver, settings):
     layout = random_layout(seed)
     outcome = drive(layout, driver, seed=seed, settings=settings).check().outcome
+    ways = {train.name: train.way for train in layout.trains}
     for trajectory in outcome.trajectories:
         for point in trajectory.points:
-            limit = layout.profile.limit_at(point.position + 1e-3, trajectory.length - 0.01)
+            limit = ways[trajectory.train].profile.limit_at(
+                point.position + 1e-3, trajectory.length - 0.01
+            )
             assert point.speed * 3.6 <= limit * 3.6 + 5.1
+
+
+@pytest.mark.parametrize("seed", [*range(10), 53])
+def test_no_driver_alone_stalls_where_flat_out_gets_through(seed):
+    layout = run_up_layout(seed)
+    faults = {driver: drive(layout, driver, seed=seed).outcome.faults for driver in DRIVERS}
+    assert faults["flat-out"] or not any(faults.values())
 
 
 @pytest.mark.parametrize("driver", DRIVERS)

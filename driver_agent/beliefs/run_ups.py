@@ -1,0 +1,61 @@
+"""Where a train needs all its speed, for a climb that it could not start on."""
+
+import math
+from bisect import bisect_left, bisect_right
+from typing import Final
+
+from driver_agent.beliefs.limits import Limits
+from driver_agent.beliefs.slopes import Slopes
+from driver_agent.beliefs.stock import Stock
+
+_STEP: Final = 25.0  # m
+_AT_THE_CREST: Final = 3.0  # m/s
+_TRUSTED: Final = 0.9  # of the traction
+_NEAR: Final = 5000.0  # m, within which a signal may check a train for a run-up
+_LONGEST: Final = 4000  # steps, for one climb
+
+
+class RunUps:
+    """Each reaches back from the crest to where a train could start from rest and get over."""
+
+    def __init__(self, slopes: Slopes, limits: Limits, stock: Stock, stops: list[float]) -> None:
+        """`stops` begins with where the train is placed."""
+        self.edges: list[float] = []  # rising: each start, and then its end
+        for foot, crest in slopes.too_steep(stock.traction(0.0) - stock.resistance(0.0) - 0.01):
+            if crest <= stops[0]:
+                continue
+            stop = stops[max(bisect_left(stops, foot) - 1, 0)]
+            start = _start_of(foot, crest, stop, slopes, limits, stock)
+            while self.edges and self.edges[-1] >= start:
+                self.edges.pop()
+                start = min(start, self.edges.pop())
+            self.edges += [start, crest]
+        self.needed = False
+        self.changes_at = -math.inf if self.edges else math.inf
+
+    def covers(self, position: float) -> bool:
+        return bisect_right(self.edges, position) % 2 == 1
+
+    def is_near(self, position: float) -> bool:
+        return self.changes_at - position < _NEAR
+
+    def move_to(self, position: float) -> None:
+        index = bisect_right(self.edges, position)
+        self.needed = index % 2 == 1
+        self.changes_at = self.edges[index] if index < len(self.edges) else math.inf
+
+
+def _start_of(
+    foot: float, crest: float, stop: float, slopes: Slopes, limits: Limits, stock: Stock
+) -> float:
+    """Works back from the crest at full power, but not beyond the stop before."""
+    position = min(crest, foot + _STEP * _LONGEST / 2)
+    energy = _AT_THE_CREST * _AT_THE_CREST / 2
+    for _ in range(_LONGEST):
+        if position <= stop or (energy == 0.0 and position < foot):
+            break
+        speed = min(math.sqrt(2.0 * energy), stock.top_speed, limits.highest(position, position))
+        gain = _STEP * (_TRUSTED * stock.traction(speed) - stock.resistance(speed))
+        energy = max(speed * speed / 2 - gain - slopes.work(position - _STEP, position), 0.0)
+        position -= _STEP
+    return max(position, stop)
