@@ -1,27 +1,40 @@
-"""How well each driver predicts real rides, leaving out one ride at a time.
+"""How well `agent` predicts real rides that it never saw, beside `supplement` and `history`.
 
-    python benchmarks/accuracy.py FOLDER... [--jobs 2] [--replications 200] [--seed 0]
+    python benchmarks/accuracy.py DATA/gps [--lines kolkata austin] [--jobs 2]
 
-Each folder holds the GPS logs of one railway. The exit status says whether every target is met.
+Each line is cross-validated as `study` does it by default, with the same settings for all. The exit
+status says whether every target is met.
 """
 
 import argparse
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
-from sklearn.linear_model import QuantileRegressor
 
-from driver_agent import DRIVERS
-from driver_lab.studies.comparison.matching import SECTION
 from driver_lab.studies.comparison.speeds import speed_band_error
-from driver_lab.studies.study.cross_validation import score
-from driver_lab.studies.study.folds import Fold, Trial, learn
+from driver_lab.studies.places.learning import Learned, learn
+from driver_lab.studies.study.cross_validation import folds_of, score
+from driver_lab.studies.study.folds import Fold, Trial
+from driver_lab.studies.study.rivals import against_rivals
 from driver_lab.studies.survey import runs_on
-from fitting.logs.gps import read_rides
+from fitting import GpsOptions, read_rides
 from fitting.places.stations import find_stations, split_runs
 from fitting.rides import Run
 from rail_kit.parallel import each
+
+# Oslo's logs have no header.
+OSLO = GpsOptions(columns={"time": 1, "latitude": 3, "longitude": 4})
+LINES = {
+    "kolkata": ("kolkata", None),
+    "westfalen": ("westfalen", None),
+    "austin": ("austin", None),
+    "oslo-tram": ("oslo/tram.*", OSLO),
+    "oslo-main-line": ("oslo/train.*", OSLO),
+    "oslo-metro": ("oslo/metro.*", OSLO),
+    "caltrain": ("caltrain", None),
+}
 
 
 def place(run: Run) -> tuple[str, ...]:
@@ -30,128 +43,77 @@ def place(run: Run) -> tuple[str, ...]:
 
 
 def both_trials(work: tuple[Fold, set[tuple[str, ...]]]) -> tuple[Trial, list[Trial]]:
-    """With the driver fitted on all sections; and on either half, to drive the other."""
+    """Fitted on all sections; and on either half, to drive the other on the bare line."""
     fold, half = work
     lines = fold.survey()
     fitted, held_out = runs_on(lines, fold.fitted), split_runs(fold.held_out, fold.stations)
-    halves = [
-        fold.drive(
-            lines,
-            learn([run for run in fitted if (place(run) in half) == side], lines, fold.seed),
-            unseen,
-        )
-        for side in (True, False)
-        if (unseen := [run for run in held_out if (place(run) in half) != side])
-    ]
+    halves = []
+    for side in (True, False):
+        seen = [run for run in fitted if (place(run) in half) == side]
+        if unseen := [run for run in held_out if (place(run) in half) != side]:
+            bare = Learned(learn(seen, lines, fold.seed).model, lines)
+            halves.append(fold.drive(lines, bare, unseen, seen))
     return fold.drive(lines, learn(fitted, lines, fold.seed), held_out), halves
 
 
-def error_of_the_others_median(observed: pd.DataFrame) -> pd.Series:
-    """NaN for a ride that is alone on its section."""
-
-    def error(ride: pd.Series) -> float:
-        same = (observed[SECTION] == ride[SECTION]).all(axis=1) & (observed["fold"] != ride["fold"])
-        return abs(ride["driving_time_s"] - observed["driving_time_s"][same].median())
-
-    return observed.apply(error, axis=1)
-
-
-def error_with_hindsight(flat_out: pd.DataFrame) -> float:
-    """That of the best line through flat-out's times, fitted to the very rides that are scored."""
-    error = flat_out["error_s"]
-    fastest = (flat_out["driving_time_s"] - error).to_frame()
-    return (error - QuantileRegressor(alpha=0).fit(fastest, error).predict(fastest)).abs().mean()
-
-
-def measure(folder: Path, options: argparse.Namespace) -> bool:
-    found = read_rides(folder).rides
+def measure(name: str, options: argparse.Namespace) -> dict[str, float]:
+    pattern, reading = LINES[name]
+    found = read_rides(sorted(options.folder.glob(pattern)), options=reading).rides
     stations = find_stations(found)
     rides = [ride for ride in found if split_runs([ride], stations)]
     half = set(sorted({place(run) for run in split_runs(rides, stations)})[::2])
-    folds = [
-        Fold(
-            str(at),
-            rides[:at] + rides[at + 1 :],
-            [ride],
-            stations,
-            options.replications,
-            options.seed,
-        )
-        for at, ride in enumerate(rides)
-    ]
+    folds = folds_of(rides, stations, 10, options.replications, options.seed)
     results = list(each(both_trials, [(fold, half) for fold in folds], label="", jobs=options.jobs))
     trials = [whole for whole, _ in results]
     observed, comparison = score(trials, options.seed)
-    table = comparison.overall[["mae_s", "mae_s_low", "mae_s_high", "crps_s", "coverage"]].copy()
-    table["half_mae_s"] = score([t for _, own in results for t in own], options.seed)[1].overall[
-        "mae_s"
-    ]
-    for driver in DRIVERS:
-        bands = pd.concat(
-            speed_band_error(t.runs, t.simulations[driver]) for t in trials if t.simulations[driver]
-        )
-        table.loc[driver, ["speed_kmh", "outside_kmh"]] = (
-            bands[["speed_error_kmh", "outside_kmh"]].mean().to_numpy()
-        )
-    print(
-        f"\n{folder.name}: {len(rides)} journeys, {len(observed)} rides, "
-        f"{len(comparison.observed)} scored"
-    )
-    print(table.round(2).to_string())
-    observed["others_s"] = error_of_the_others_median(observed)
-    scored = comparison.rides.assign(miss=comparison.rides["error_s"].abs())
-    return verdicts(
-        table, scored.merge(observed.drop(columns="driver"), on=["train", "fold", *SECTION])
-    )
+    rivals, overall = against_rivals(comparison, observed), comparison.overall
+    unseen = score([trial for _, own in results for trial in own], options.seed)[1].overall["mae_s"]
+    speeds = [speed_band_error(t.runs, t.simulations["agent"]) for t in trials]
+    return {
+        "journeys": len(rides),
+        "runs": rivals.at["supplement", "rides"],
+        **{f"miss {driver}": miss for driver, miss in overall["mae_s"].items()},
+        "miss low": overall.at["agent", "mae_s_low"],
+        "miss high": overall.at["agent", "mae_s_high"],
+        "CRPS": overall.at["agent", "crps_s"],
+        "miss to history": rivals.at["history", "mae_ratio"],
+        "CRPS to history": rivals.at["history", "crps_ratio"],
+        "miss to supplement": rivals.at["supplement", "mae_ratio"],
+        "in band": overall.at["agent", "coverage"],
+        "unfitted to supplement": unseen["agent"] / unseen["supplement"],
+        "speed error": pd.concat(speeds)["speed_error_kmh"].mean(),
+    }
 
 
-def verdicts(table: pd.DataFrame, rides: pd.DataFrame) -> bool:
-    agent, flat_out = table.loc["agent"], table.loc["flat-out"]
-    paired = rides[(rides["driver"] == "agent") & rides["others_s"].notna()]
-    print(
-        f"on the {len(paired)} rides that share their section: "
-        f"agent {paired['miss'].mean():.1f} s, "
-        f"the median of the others {paired['others_s'].mean():.1f} s"
-    )
-    free = rides[rides["unplanned_stops"] == 0].groupby("driver")["miss"]
-    print(
-        f"on the {free.size()['agent']} rides without a stop between stations: "
-        f"agent {free.mean()['agent']:.1f} s, flat-out {free.mean()['flat-out']:.1f} s"
-    )
-    hindsight = error_with_hindsight(rides[rides["driver"] == "flat-out"])
-    print(f"flat-out plus the best supplement, with hindsight: {hindsight:.1f} s")
+def verdicts(table: pd.DataFrame) -> bool:
+    mean = np.exp(np.log(table).mean())
+    banded = table.loc[table["runs"] >= 50, "in band"]
     targets = {
-        "error / flat-out's": (agent["mae_s"] / flat_out["mae_s"], 0, 0.5),
-        "error / the others' median's": (
-            paired["miss"].mean() / paired["others_s"].mean(),
-            0,
-            1.15,
-        ),
-        "CRPS / paced's": (agent["crps_s"] / table.loc["paced", "crps_s"], 0, 1),
-        "CRPS / tielman's": (agent["crps_s"] / table.loc["tielman", "crps_s"], 0, 1),
-        "coverage": (agent["coverage"], 0.8, 0.97),
-        "error on unseen sections / flat-out's": (
-            agent["half_mae_s"] / flat_out["half_mae_s"],
-            0,
-            0.6,
-        ),
+        "miss to history, the worst line": (table["miss to history"].max(), 0, 1.2),
+        "miss to history": (mean["miss to history"], 0, 1.0),
+        "CRPS to history": (mean["CRPS to history"], 0, 0.9),
+        "miss to supplement": (mean["miss to supplement"], 0, 0.85),
+        "unfitted to supplement": (mean["unfitted to supplement"], 0, 1.0),
+        **{f"in band, {name}": (share, 0.82, 0.96) for name, share in banded.items()},
     }
     for name, (value, low, high) in targets.items():
         print(
-            f"{'met' if low <= value <= high else 'MISSED':7}{name}: {value:.2f} ({low} to {high})"
+            f"{'met' if low <= value <= high else 'MISSED':7}{name}: {value:.3f} ({low} to {high})"
         )
     return all(low <= value <= high for value, low, high in targets.values())
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", nargs="+", type=Path)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--lines", nargs="+", choices=LINES, default=list(LINES))
     parser.add_argument("--jobs", type=int, default=2)
-    parser.add_argument("--replications", type=int, default=200)
+    parser.add_argument("--replications", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    met = [measure(folder, options) for folder in options.folders]
-    return int(not all(met))
+    table = pd.DataFrame({name: measure(name, options) for name in options.lines}).T
+    print(table.T.round(2).to_string())
+    return int(not verdicts(table))
 
 
 if __name__ == "__main__":

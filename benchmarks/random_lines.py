@@ -41,7 +41,7 @@ def run_up_layout(seed: int) -> Layout:
         crest = min(foot + random.uniform(100, 3000), line["length_m"])
         others = [each for each in line.get("gradients", []) if not foot <= each[0] <= crest]
         line["gradients"] = sorted([*others, [foot, rise], [crest, 0]])
-        alone = tables | {"trains": [train | {"count": 1}], "holds": []}
+        alone = tables | {"trains": [train | {"count": 1}], "holds": [], "checks": []}
         if (layout := _sound(alone)) and needs_run_up(layout):
             return layout
 
@@ -94,6 +94,9 @@ def _scenario(random: Random, name: str, level: bool) -> Table:
         line["restricted_signals"] = [
             _restricted(random, last) for _ in range(random.randint(0, 2))
         ]
+    if random.random() < 0.4:
+        tables["checks"] = [_check(random, line) for _ in range(random.randint(1, 6))]
+        tables["habits"] = [_habit(random, line) for _ in range(random.randint(0, 4))]
     if random.random() < 0.2:
         start = random.uniform(0, line["length_m"])
         advised = random.uniform(30, 140)
@@ -127,7 +130,7 @@ def _line(random: Random, level: bool) -> Table:
     signalled = random.random()
     if signalled < 0.55:
         line["block_length_m"] = random.choice([250, 400, 800, 1200, 1500, 2500])
-    elif signalled < 0.95:
+    elif signalled < 0.85:
         line["signals_m"] = [*_points(random, length, 60, 3000)[1:], length + 30]
     return line
 
@@ -138,6 +141,25 @@ def _points(random: Random, length: float, shortest: float, longest: float) -> l
     while (at := points[-1] + shortest + (longest - shortest) * random.random() ** 2) < length - 1:
         points.append(round(at, 1))
     return points
+
+
+def _check(random: Random, line: Table) -> Table:
+    station = random.choice(line["stations"])["position_m"]
+    beside = min(max(station + random.uniform(-80, 80), 0), line["length_m"])
+    anywhere = random.uniform(0, line["length_m"])
+    where = random.choice([{"position_m": anywhere}, {"position_m": beside}, {}])
+    red_for = {"distribution": "exponential", "mean_s": random.choice([5, 60, 200])}
+    return {**where, "share": random.random(), "red_for": red_for}
+
+
+def _habit(random: Random, line: Table) -> Table:
+    start = random.uniform(0, line["length_m"])
+    return {
+        "from_m": start,
+        "to_m": start + random.uniform(10, 3000),
+        "pace": random.choice([1, random.uniform(0.2, 1)]),
+        "ease": random.uniform(-0.3, 0.5),
+    }
 
 
 def _restricted(random: Random, last: float) -> Table:

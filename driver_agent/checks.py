@@ -145,3 +145,7 @@ def check_route(route: Route) -> None:
         within("a limit", speed, _SLOWEST_LIMIT, FASTEST)
     for _, rise in route.gradients:
         within("a gradient", rise, -0.5, 0.5)
+    for start, end, pace, ease in route.habits:
+        _rising("a habit's from and to", [start, end])
+        within("a habit's pace", pace, 0.1, 1.0)
+        within("a habit's ease", ease, -0.9, 2.0)

@@ -137,6 +137,7 @@ class Route(_Record, frozen=True):
     gradients: tuple[tuple[float, float], ...] = ()  # (from, rise per metre) as felt; none is level
     signals: tuple[float, ...] = ()
     switches: tuple[float, ...] = ()
+    habits: tuple[tuple[float, float, float, float], ...] = ()  # (from, to, pace, ease)
 
 
 @final

@@ -56,6 +56,7 @@ RANGES = {
     "stop_first_onset_m": Range(0, 20_000, at=100),
     "stop_first_end_m": Range(0, 10_000, at=30),
     "stop_final_onset_m": Range(0, 5000, at=40),
+    "extra_time_s": Range(-600, 3000, at=300),
     "red_first_end_m": Range(0, 10_000, at=30),
     "red_final_onset_m": Range(0, 5000, at=40),
     "share_cruise_and_coast": _SHARE,

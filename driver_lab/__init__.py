@@ -27,8 +27,8 @@ _HOMES = {
     "scenario_from": "rail_sim.scenario.format",
     "Study": "driver_lab.studies.study",
     "study": "driver_lab.studies.study",
-    "Survey": "driver_lab.studies.survey",
-    "survey": "driver_lab.studies.survey",
+    "Survey": "driver_lab.studies.line_survey",
+    "survey": "driver_lab.studies.line_survey",
     "Sweep": "driver_lab.studies.sweep",
     "sweep": "driver_lab.studies.sweep",
 }
@@ -38,10 +38,10 @@ if TYPE_CHECKING:
     from driver_lab.studies.calibration.from_table import Calibration, calibrate
     from driver_lab.studies.comparison import Comparison, compare
     from driver_lab.studies.inspection import Inspection, inspect
+    from driver_lab.studies.line_survey import Survey, survey
     from driver_lab.studies.model_fit import Fitted, fit
     from driver_lab.studies.observation import Observation, observe
     from driver_lab.studies.study import Study, study
-    from driver_lab.studies.survey import Survey, survey
     from driver_lab.studies.sweep import Sweep, sweep
     from rail_sim.blocking import BlockingTimes, blocking_times
     from rail_sim.importers.lines import import_line

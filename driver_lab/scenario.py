@@ -3,6 +3,8 @@
 from rail_sim.scenario.format import (
     Advice,
     Call,
+    Check,
+    Habit,
     Hold,
     Line,
     RandomTime,
@@ -19,6 +21,8 @@ from rail_sim.scenario.format import (
 __all__ = [
     "Advice",
     "Call",
+    "Check",
+    "Habit",
     "Hold",
     "Line",
     "RandomTime",

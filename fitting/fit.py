@@ -58,15 +58,19 @@ def measure(run: Run) -> Measured:
     course = Course(run)
     phases = phases_of(course)
     stops = approaches(course, phases)
-    last = stops[-1] if stops else None
+    # Of a checked run, only the start and the stops at signals show the driver's own way.
+    last = stops[-1] if stops and not run.checked else None
+    own = [stop for stop in stops if not (run.checked and stop.planned)]
     return Measured(
         source=course.source,
-        halts=[stopping.measure(course, approach) for approach in stops],
+        halts=[stopping.measure(course, approach) for approach in own],
         onset=onset.measure(course, last) if last else None,
         start=traction.measure(course, phases),
         free_track=free_track.measure(course, phases, last) if last else None,
         # A MATRICS log's own reactions give these, against the signals as well as the signs.
-        limit_ends=[] if course.has_levers else free_track.limit_ends(course, phases),
+        limit_ends=[]
+        if course.has_levers or run.checked
+        else free_track.limit_ends(course, phases),
         habits=habits.measure(course, phases),
         rows=episode_rows(course, phases, stops),
     )

@@ -67,6 +67,7 @@ class Run:
     fixes: pd.DataFrame
     unplanned_stops: tuple[Stop, ...] = ()  # with `distance_m` counted from the origin
     surroundings: Surroundings | None = None
+    checked: bool = False  # whether it lost time at a place where other rides did not
 
     @property
     def driving_time_s(self) -> float:

@@ -3,7 +3,10 @@
 import math
 from typing import Final
 
+from msgspec.structs import replace
+
 from driver_agent.beliefs.controls import BRAKE, COAST, HAIR, Controls
+from driver_agent.beliefs.habits import slowed
 from driver_agent.beliefs.host import Host
 from driver_agent.beliefs.journey import Journey
 from driver_agent.beliefs.limits import Limits
@@ -35,6 +38,7 @@ class Beliefs:
         host: ScenarioSettings,
         settings: Settings,
         sight: float,
+        has_habits: bool,
     ) -> None:
         state = placed.state
         self.stock = stock = Stock(train, settings)
@@ -42,13 +46,15 @@ class Beliefs:
         self.lookout = Lookout(
             placed, sight, host.good_sight, stock.length, stock.service_deceleration
         )
-        self.limits = Limits(
-            placed, stock.length, stock.service_deceleration, self._horizon(placed)
-        )
-        self.limits.read(placed.signs, self.lookout.positions())
         self.journey = Journey(train, host.exit_signal_distance, state.speed < _AT_REST)
+        self.posted = self._limits_of(placed)
         stops = sorted([at for at in self.journey.stops() if at > state.position])
-        self.run_ups = RunUps(self.slopes, self.limits, stock, [state.position, *stops])
+        self.run_ups = RunUps(self.slopes, self.posted, stock, [state.position, *stops])
+        self.route = route = placed.route
+        own = slowed(route, stock.length, self.run_ups) if has_habits and route else None
+        # The posted limits, or lower ones where the driver is used to less.
+        self.limits = self.posted if own is None else self._limits_of(replace(placed, route=own))
+        self.limits.read(placed.signs, self.lookout.positions())
         self.host: Final = Host(host)
         self.controls: Final = Controls(
             stock, placed.time, state.position, self.journey.begins_at_rest
@@ -71,6 +77,10 @@ class Beliefs:
         self.departed = placed.time
         self.planned_time = math.inf
         self.observe(placed.time, state)
+
+    def _limits_of(self, placed: PlaceTrainInModel) -> Limits:
+        stock = self.stock
+        return Limits(placed, stock.length, stock.service_deceleration, self._horizon(placed))
 
     def _horizon(self, placed: PlaceTrainInModel) -> float:
         """How far ahead limits matter: well beyond the longest braking on this line."""

@@ -36,6 +36,10 @@ class RunUps:
     def covers(self, position: float) -> bool:
         return bisect_right(self.edges, position) % 2 == 1
 
+    def touch(self, start: float, end: float) -> bool:
+        first = bisect_right(self.edges, start)
+        return first % 2 == 1 or first != bisect_right(self.edges, end)
+
     def is_near(self, position: float) -> bool:
         return self.changes_at - position < _NEAR
 

@@ -67,7 +67,7 @@ class Roster:
         sight = self._constants["signal_sight_m" if host.good_sight else "poor_sight_m"]
         # A driver who waits at a red must be able to see it.
         sight = max(sight, host.red_margin + 50.0)
-        beliefs = Beliefs(train, placed, host, self._settings, sight)
+        beliefs = Beliefs(train, placed, host, self._settings, sight, self._kind == "agent")
         return Driver(beliefs, self._pilot(train, beliefs, draws))
 
     def _pilot(self, train: Train, beliefs: Beliefs, draws: Draws) -> Pilot:

@@ -79,7 +79,7 @@ class Traction:
 
 def hurried(lever: float, haste: float) -> float:
     """In full haste, a driver opens the lever most of the way from their habit to full power."""
-    return lever + 0.7 * haste * (1.0 - lever)
+    return lever + 0.9 * haste * (1.0 - lever)
 
 
 def draw_steps(mind: Mind) -> list[tuple[float, float]]:

@@ -7,7 +7,7 @@ from driver_agent.beliefs.base import Beliefs
 
 _IN_MIND: Final = 3  # timing points that a driver thinks of at once
 _LEEWAY: Final = 8.0  # s either way, within which a passing time counts as kept
-_FULL_RUN: Final = 600.0  # s; on a shorter run the aim lies closer to the plan
+FULL_RUN: Final = 600.0  # s; on a shorter run the aim lies closer to the plan
 _LONGEST: Final = 2.0  # times the minimum; with more time than that, a driver arrives early
 
 
@@ -20,10 +20,11 @@ class Goal:
         self.leeway = leeway
 
 
-def goals_of_run(beliefs: Beliefs, aim: float, from_plan: bool) -> list[Goal]:
+def goals_of_run(beliefs: Beliefs, usual: float, aim: float, from_plan: bool) -> list[Goal]:
     """The timed passes and the run's end, at the driver's `aim` after the planned times.
 
-    Without `from_plan`, an untimed run counts from the real departure, so no delay is made up.
+    Without `from_plan`, an untimed run takes its `usual` time from the real departure, so no
+    delay is made up.
     """
     journey, least = beliefs.journey, beliefs.minimum_running_time()
     end, planned = journey.end_position(), journey.end.time
@@ -31,13 +32,12 @@ def goals_of_run(beliefs: Beliefs, aim: float, from_plan: bool) -> list[Goal]:
     start = journey.planned_start() if from_plan else None
     began = beliefs.departed if start is None else start
     if planned is None:
-        usual = least * (1.0 + beliefs.supplement)
         planned = began + usual
         if goals:
             share = (end - goals[-1].position) / max(end - beliefs.origin, 1.0)
             planned = goals[-1].time + share * usual
-    offset = aim * math.sqrt(min(max(planned - began, 0.0) / _FULL_RUN, 1.0))
-    latest = beliefs.departed + _LONGEST * least
+    offset = aim * math.sqrt(min(max(planned - began, 0.0) / FULL_RUN, 1.0))
+    latest = beliefs.departed + max(_LONGEST * least, 1.5 * usual)
     for goal in goals:
         goal.time = min(goal.time + offset / 3, latest)
     offset /= 3 if journey.arrival is None else 1

@@ -4,6 +4,7 @@ import math
 from typing import Final
 
 from driver_agent.beliefs.base import Beliefs
+from driver_agent.beliefs.limits import Limits
 from driver_agent.manoeuvres.traction import Traction
 from driver_agent.timekeeping.forecast import Forecast
 from driver_agent.timekeeping.goals import Goal
@@ -14,12 +15,14 @@ _TRIES: Final = 7
 
 
 class Picture:
-    """The run from here to the last goal in mind."""
+    """The run from here to the last of `points`."""
 
-    def __init__(self, beliefs: Beliefs, goals: list[Goal], traction: Traction) -> None:
+    def __init__(
+        self, beliefs: Beliefs, limits: Limits, points: list[float], traction: Traction
+    ) -> None:
         self._beliefs, self._traction = beliefs, traction
-        self._stretches = terrain(beliefs, [goal.position for goal in goals])
-        self._stops = goals[-1].position == beliefs.journey.stop
+        self._stretches = terrain(beliefs, limits, points)
+        self._stops = points[-1] == beliefs.journey.stop
         self.now = beliefs.time
         self.highest = max([stretch.limit for stretch in self._stretches])
 

@@ -4,6 +4,7 @@ import math
 from typing import Final
 
 from driver_agent.beliefs.base import Beliefs
+from driver_agent.beliefs.limits import Limits
 
 _SHORTEST: Final = 150.0  # m; a driver does not picture the gradient more finely
 _MOST_PARTS: Final = 50.0  # so a long run is pictured more coarsely
@@ -22,10 +23,10 @@ class Stretch:
         self.fall_at = self.fall_to = math.inf
 
 
-def terrain(beliefs: Beliefs, points: list[float]) -> list[Stretch]:
+def terrain(beliefs: Beliefs, limits: Limits, points: list[float]) -> list[Stretch]:
     """From the train to the last of `points`, with a stretch ending at each."""
     start, end, run_ups = beliefs.position, points[-1], beliefs.run_ups
-    cuts = beliefs.limits.changes_between(start, end) + points
+    cuts = limits.changes_between(start, end) + points
     cuts += [edge for edge in run_ups.edges if start < edge < end]
     cuts.sort()
     longest = math.inf if beliefs.slopes.level else max((end - start) / _MOST_PARTS, _SHORTEST)
@@ -33,7 +34,7 @@ def terrain(beliefs: Beliefs, points: list[float]) -> list[Stretch]:
     for cut in cuts:
         if cut > start:
             middle = (start + cut) / 2
-            limit = min(beliefs.limits.at(middle), beliefs.stock.top_speed)
+            limit = min(limits.at(middle), beliefs.stock.top_speed)
             whole = Stretch(start, cut, limit, 0.0, run_ups.covers(middle))
             stretches += [whole] if longest == math.inf else _by_gradient(beliefs, whole, longest)
             start = cut

@@ -5,6 +5,7 @@ from typing import Final
 
 from driver_agent.beliefs.base import Beliefs
 from driver_agent.beliefs.controls import BRAKE
+from driver_agent.beliefs.habits import ease_between
 from driver_agent.manoeuvres.mind import Mind
 from driver_agent.manoeuvres.traction import Traction
 from driver_agent.plan import is_due
@@ -58,10 +59,24 @@ class Timekeeper:
             return False
         if end != self._end:
             self._end, self._forecast = end, None
-            self._goals = goals_of_run(beliefs, self._aim, self._mind.settings.maintain_max)
+            self._goals = goals_of_run(
+                beliefs, self._usual_time(beliefs), self._aim, self._mind.settings.maintain_max
+            )
         if self._forecast is None or self._is_outdated(beliefs, self._forecast):
             self._think_ahead(beliefs)
         return True
+
+    def _usual_time(self, beliefs: Beliefs) -> float:
+        """For a run without a planned one: the supplement, the model's extra, and local habits."""
+        least = beliefs.minimum_running_time()
+        share = 1.0 + beliefs.supplement + ease_between(beliefs.route, beliefs.origin, self._end)
+        usual = share * least + self._mind.model.regressions["extra_time_s"](least)
+        if beliefs.limits is beliefs.posted or beliefs.journey.end.time is not None:
+            return usual
+        manner = Manner(self._habits, self._stop, HURRIED, math.inf)
+        slowed = Picture(beliefs, beliefs.limits, [self._end], self._traction).drive(manner)
+        posted = Picture(beliefs, beliefs.posted, [self._end], self._traction).drive(manner)
+        return usual + slowed.time - posted.time
 
     def pace(self, beliefs: Beliefs) -> Pace:
         position, forecast = beliefs.position, self._forecast
@@ -95,7 +110,9 @@ class Timekeeper:
 
     def _think_ahead(self, beliefs: Beliefs) -> None:
         goals = in_mind(self._goals, beliefs.position)
-        picture = Picture(beliefs, goals, self._traction)
+        picture = Picture(
+            beliefs, beliefs.limits, [goal.position for goal in goals], self._traction
+        )
         # A driver stays with a manner that still does.
         forecast = None if self._forecast is None else picture.drive(self.manner)
         if forecast is None or not keeps(goals, forecast, beliefs.time):

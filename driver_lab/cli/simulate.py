@@ -36,6 +36,9 @@ def command(
     record: Annotated[
         Path | None, Option(metavar="FILE", help="Keep every message and reply.")
     ] = None,
+    no_checks: Annotated[
+        bool, Option("--no-checks", help="Leave out the scenario's signal checks.")
+    ] = False,
     calls: Annotated[
         bool, Option("--calls", help="Also write calls.csv: every departure, arrival and pass.")
     ] = False,
@@ -44,14 +47,15 @@ def command(
     """Drive the trains of a scenario. An interrupted run resumes when it is started again."""
     from driver_agent import load_model, settings
     from rail_kit.output import check_results
-    from rail_sim.replications.simulation import cluster, simulate
+    from rail_sim.replications.simulation import cluster, open_sound, simulate
+    from rail_sim.scenario.format import without_checks
 
     names = ("driving_times.csv", "summary.json", *["calls.csv"] * calls, *["report.html"] * report)
     check_results([*(out / name for name in names), record], [scenario, model])
     unfinished = out / ".unfinished"
     with cluster(scheduler), progress_bars() as progress:
         simulation = simulate(
-            scenario,
+            without_checks(open_sound(scenario)) if no_checks else scenario,
             model=load_model(model),
             driver=driver,
             settings=None if preset is None else settings.preset(preset),

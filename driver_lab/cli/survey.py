@@ -9,7 +9,16 @@ from rail_kit.phrases import counted
 if TYPE_CHECKING:
     from rail_sim.scenario.format import Scenario
 
-_HEADER = ("Route", "Stations", "km", "Limits (km/h)", "Steepest (per mille)", "Braking (m/s2)")
+_HEADER = (
+    "Route",
+    "Stations",
+    "km",
+    "Limits (km/h)",
+    "Steepest (per mille)",
+    "Braking (m/s2)",
+    "Checks",
+    "Habits",
+)
 
 
 def command(
@@ -23,7 +32,8 @@ def command(
     jobs: options.Jobs = 1,
 ) -> None:
     """Find stations, limits and the train in GPS rides: a scenario per route and direction."""
-    from driver_lab.studies.survey import scenario_files, survey
+    from driver_lab.studies.line_survey import survey
+    from driver_lab.studies.survey import scenario_files
     from rail_kit.output import check_results, write_files
 
     settings = log_options.gps_options(column, clean, time_zone)
@@ -50,4 +60,6 @@ def _row(scenario: "Scenario") -> tuple[object, ...]:
         "-".join(f"{limit:g}" for limit in sorted({min(limits), max(limits)})),
         f"{max((abs(rise) for _, rise in line.gradients), default=0):g}",
         f"{stock.service_deceleration:.2f}",
+        sum(check.position_m is not None for check in scenario.checks),
+        len(scenario.habits),
     )

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from driver_agent import InputError, Model
 from driver_agent.situations import Situation
-from driver_lab.studies.calibration.from_runs import tuned_to_runs
+from driver_lab.studies.places.learning import learn_places, marked
 from driver_lab.studies.survey import runs_on, survey_rides
 from fitting.decisions import join_tables
 from fitting.decisions.tree_fit import Choose, TreeFit, fit_trees
@@ -82,7 +82,7 @@ def fit(
         raise InputError(cab.skipped[0] + f" (all {len(files)} logs are broken)" * (len(files) > 1))
     if cab.idle:
         cautions.append(f"logs without a run from one stop to the next: {listed(cab.idle)}")
-    measured = [*_measured(runs, progress), *cab.measured]
+    measured = [*_measured(marked(runs, lines), progress), *cab.measured]
     evidence = fit_measured(measured, cab.reactions, method=method, name=name)
     grown = fit_trees(join_tables(cab.tables), choose=trees)
     chosen = {situation: each.tree for situation, each in grown.items()}
@@ -90,7 +90,7 @@ def fit(
         evidence.model, trees=chosen, credit=f"{credit} {evidence.model.credit}".strip()
     )
     return Fitted(
-        model=tuned_to_runs(model, runs, lines) if runs else model,
+        model=learn_places(model, runs, lines).model if runs else model,
         evidence=evidence,
         trees=grown,
         method=method,

@@ -38,7 +38,9 @@ def measure(course: Course, phases: list[Phase]) -> Habits:
     slowings = [
         (before, braking)
         for before, braking in pairwise(phases)
-        if braking.kind == "braking" and limit_braked_for(course, braking)
+        if braking.kind == "braking"
+        and not course.run.checked
+        and limit_braked_for(course, braking)
     ]
     return Habits(
         course.source,
@@ -52,7 +54,7 @@ def measure(course: Course, phases: list[Phase]) -> Habits:
 
 def _pace(course: Course, phases: list[Phase]) -> Value | None:
     """The highest speed of the run, as a share of the limit there."""
-    if len(phases) < 2 or course.run.unplanned_stops:
+    if len(phases) < 2 or course.run.unplanned_stops or course.run.checked:
         return None
     peak, after = max(pairwise(phases), key=lambda pair: pair[0].end_speed)
     share = peak.end_speed / course.limit_at(peak.end_m)

@@ -25,7 +25,7 @@ def on_the_chart(latitude: float) -> bool:
 
 
 def is_charted(ride: Ride | Run) -> bool:
-    return on_the_chart(ride.fixes["latitude"].iloc[0])
+    return "latitude" in ride.fixes and on_the_chart(ride.fixes["latitude"].iloc[0])
 
 
 def chart_name(latitude: float, longitude: float, digits: int) -> str:

@@ -13,6 +13,7 @@ BRAKING: Final = 3
 STANDING: Final = 4
 PHASES: Final[list[Phase]] = ["traction", "cruising", "coasting", "braking", "standing"]
 
+_SIGHT: Final = 800.0  # m; a red counts as met from this close
 _KWH: Final = 3.6e6  # J
 
 
@@ -36,6 +37,10 @@ class Logbook:
         self._moved, self._slowed = None if call.stops else time, None
         self._phases = [0.0] * len(PHASES)
         self.yellows = self.reds = 0
+
+    def meet_red(self, distance: float) -> None:
+        """A red cleared this far ahead of the train."""
+        self.reds += distance <= _SIGHT
 
     def add(
         self,

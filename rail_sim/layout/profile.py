@@ -26,7 +26,7 @@ class Profile:
         mass_length: float = 0.0,
     ) -> None:
         """`limits` are in km/h. With a `mass_length`, gradients are as such a train feels them."""
-        self.limits = [(0.0, limits[0][1] * KMH)]
+        self.limits = [(min(limits[0][0], 0.0), limits[0][1] * KMH)]
         for start, limit in limits[1:]:
             if limit * KMH != self.limits[-1][1]:
                 self.limits.append((max(acts_at(start, signals), self.limits[-1][0]), limit * KMH))

@@ -105,11 +105,11 @@ def draw_delays(train: PlannedTrain, seed: int, replication: int) -> list[float]
         return [0.0] * len(train.calls)
     entry = Random(f"{seed}/{replication}/{train.name}/entry")
     dwell = Random(f"{seed}/{replication}/{train.name}/dwell")
-    dwells = [_draw(service.extra_dwell, dwell) for _ in train.calls[1:]]
-    return [_draw(service.entry_delay, entry), *dwells]
+    dwells = [draw_time(service.extra_dwell, dwell) for _ in train.calls[1:]]
+    return [draw_time(service.entry_delay, entry), *dwells]
 
 
-def _draw(time: RandomTime | None, random: Random) -> float:
+def draw_time(time: RandomTime | None, random: Random) -> float:
     if time is None:
         return 0.0
     mean, sd = time.mean_s, time.sd_s or time.mean_s

@@ -1,9 +1,10 @@
 """The line as one stock and kind of train meets it, whatever other trains there are."""
 
 import math
+from itertools import pairwise
 
 from driver_agent.messages import Route, TrainKind
-from driver_agent.railway import ATP_GRACE
+from driver_agent.railway import ATP_GRACE, ATP_TOLERANCE
 from rail_sim.layout.braking import BrakingCurves
 from rail_sim.layout.profile import Profile
 from rail_sim.layout.signalling import Signalling
@@ -23,16 +24,30 @@ class Way:
         spread = vehicle.length if scenario.rules.mass == "spread" else 0.0
         self._vehicle, self._signals = vehicle, signals
         self._red_margin = scenario.rules.red_margin_m
+        self.clearance = scenario.rules.stop_window_m + self._red_margin  # of a signal from a stop
         self.profile = profile = Profile(line, limits, signals, spread)
         self._braking = BrakingCurves(profile, vehicle)
         self.signs = Signs(profile, self._braking)
         self.signalling = Signalling(scenario, signals, profile, self._braking)
+        habits = scenario.habits if scenario.rules.habits else ()
         self.route = Route(
             tuple(profile.limits),
             tuple(profile.gradients),
             tuple(signals),
             tuple(sorted(set(line.switches_m))),
+            tuple((each.from_m, each.to_m, each.pace, each.ease) for each in habits),
         )
+
+    def warning_of(self, red: float) -> float:
+        """Where a red must be announced, for the fastest that a train may come to it."""
+        end, limits = red - self._red_margin, self.profile.limits
+        warning = end
+        for (start, limit), (until, _) in pairwise([*limits, (math.inf, 0.0)]):
+            speed = min(limit, self._vehicle.top_speed) + ATP_TOLERANCE
+            onset = self._braking.onset(speed, end, 0.0) - 2.0 * ATP_GRACE * speed
+            if start < end and onset < until:
+                warning = min(warning, max(onset, start))
+        return warning
 
     def passing_speed(self, position: float, stop: float = math.inf) -> float:
         """The most that the limits here and ahead, and the next stop, allow at a position."""

@@ -123,6 +123,23 @@ class Advice(_Table, frozen=True, kw_only=True):
     speed_kmh: Speed
 
 
+class Check(_Table, frozen=True, kw_only=True):
+    """A signal that a `share` of the trains find red. Without a position, one before every stop."""
+
+    position_m: NotNegative | None = None
+    share: Annotated[float, Meta(ge=0, le=1)]
+    red_for: RandomTime
+
+
+class Habit(_Table, frozen=True, kw_only=True):
+    """Here drivers keep to `pace` times the limit, and allow themselves `ease` more of the time."""
+
+    from_m: NotNegative
+    to_m: NotNegative
+    pace: Annotated[float, Meta(ge=0.1, le=1)] = 1.0
+    ease: Annotated[float, Meta(ge=-0.9, le=2)] = 0.0
+
+
 class Rules(_Table, frozen=True, kw_only=True):
     exit_signal_m: NotNegative = 30.0
     red_margin_m: Annotated[float, Meta(ge=1, le=100)] = 10.0
@@ -131,6 +148,8 @@ class Rules(_Table, frozen=True, kw_only=True):
     departs_on_better_than_yellow: bool = False
     sight: Literal["good", "poor"] = "good"
     mass: Literal["spread", "point"] = "spread"
+    checks: bool = True
+    habits: bool = True
 
 
 class Scenario(_Table, frozen=True, kw_only=True):
@@ -144,12 +163,18 @@ class Scenario(_Table, frozen=True, kw_only=True):
     holds: tuple[Hold, ...] = ()
     advice: tuple[Advice, ...] = ()
     rules: Rules = Rules()
+    checks: tuple[Check, ...] = ()
+    habits: tuple[Habit, ...] = ()
 
     def to_toml(self) -> str:
         text = tomli_w.dumps(msgspec.to_builtins(self))
         # A list of numbers within a list reads better on one line than on a line a number.
         numbers = re.compile(r"(?<=\n    )\[\n((?: +[-+\d.e]+,\n)+) +\]")
         return numbers.sub(lambda found: f"[{' '.join(found[1].split())[:-1]}]", text)
+
+
+def without_checks(scenario: Scenario) -> Scenario:
+    return msgspec.structs.replace(scenario, checks=())
 
 
 def load_scenario(path: str | Path) -> Scenario:

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from driver_agent.errors import InputError
 from rail_kit.limits import CALLS, SIGNALS, TRAINS, at_most
-from rail_sim.scenario.format import Call, Line, Scenario, Service, Stock
+from rail_sim.scenario.format import Call, Line, RandomTime, Scenario, Service, Stock
 
 
 def require(holds: object, key: str, reason: str) -> None:
@@ -19,6 +19,7 @@ def require(holds: object, key: str, reason: str) -> None:
 def check_scenario(scenario: Scenario) -> None:
     line = scenario.line
     _check_line(line)
+    _check_places(scenario)
     for name, stock in scenario.stock.items():
         _check_stock(stock, f"stock.{name}")
     require(scenario.trains, "trains", "there is no train")
@@ -82,6 +83,23 @@ def _check_stock(stock: Stock, key: str) -> None:
     require(stock.max_deceleration <= 10, f"{key}.max_deceleration", "no train brakes this hard")
 
 
+def _check_time(time: RandomTime, key: str) -> None:
+    needs_sd = time.distribution != "exponential"
+    reason = "it needs sd_s" if needs_sd else "an exponential takes no sd_s"
+    require(needs_sd == (time.sd_s is not None), key, reason)
+
+
+def _check_places(scenario: Scenario) -> None:
+    end = scenario.line.length_m
+    beyond = f"it is beyond the end of the line at {end:g} m"
+    for index, check in enumerate(scenario.checks):
+        require((check.position_m or 0.0) <= end, f"checks[{index}].position_m", beyond)
+        _check_time(check.red_for, f"checks[{index}].red_for")
+    for index, habit in enumerate(scenario.habits):
+        require(habit.from_m < habit.to_m, f"habits[{index}]", "to_m must lie beyond from_m")
+        require(habit.from_m < end, f"habits[{index}].from_m", beyond)
+
+
 def _check_service(service: Service, scenario: Scenario, key: str) -> None:
     require(service.count == 1 or service.every_s, f"{key}.count", "it needs every_s")
     require(len(service.calls) >= 2, f"{key}.calls", "a train needs two calls or more")
@@ -89,9 +107,7 @@ def _check_service(service: Service, scenario: Scenario, key: str) -> None:
     require(timed, f"{key}.calls[0]", "the first call needs a departure, or a pass")
     for name, time in (("entry_delay", service.entry_delay), ("extra_dwell", service.extra_dwell)):
         if time is not None:
-            needs_sd = time.distribution != "exponential"
-            reason = "it needs sd_s" if needs_sd else "an exponential takes no sd_s"
-            require(needs_sd == (time.sd_s is not None), f"{key}.{name}", reason)
+            _check_time(time, f"{key}.{name}")
     positions = {station.name: station.position_m for station in scenario.line.stations}
     before = last_stop = -1e9
     for index, call in enumerate(service.calls):

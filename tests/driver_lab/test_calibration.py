@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 from commands import driver_agent
 from driving import PUBLISHED, clock, line, model_with
+from msgspec.structs import replace
 
 from driver_agent import InputError, load_model
 from driver_lab import calibrate, simulate
@@ -12,13 +13,14 @@ STATIONS = (0, 3000, 9000, 13_000, 21_000)
 
 def test_slower_drivers_are_found_from_their_times_alone():
     untimed = line(STATIONS, [(0, 120)])
-    slow = model_with(pace_share=0.8)
+    extra = replace(PUBLISHED.regressions["extra_time_s"], a=0.12)
+    slow = replace(PUBLISHED, regressions=PUBLISHED.regressions | {"extra_time_s": extra})
     observed = simulate(untimed, model=slow, replications=30, seed=99).driving_times
     done = calibrate(observed.drop(columns="replication"), untimed)
     miss = done.held_out.overall["mae_s"]
     assert miss["calibrated"] < 0.75 * miss["before"]
-    assert moments(done.model.distributions["pace_share"])[0] < 0.92
-    assert done.model.distributions["arrival_aim_s"] == PUBLISHED.distributions["arrival_aim_s"]
+    assert done.model.regressions["extra_time_s"].a == pytest.approx(0.12, abs=0.02)
+    assert moments(done.model.distributions["arrival_aim_s"])[0] == pytest.approx(0, abs=0.1)
 
 
 def test_the_command_finds_drivers_who_aim_to_arrive_early(tmp_path):

@@ -8,6 +8,7 @@ from layout_check import LAPTOP, PHONE, open_pages
 
 from driver_agent import load_model
 from driver_lab import study
+from driver_lab.studies.places.learning import Learned
 from driver_lab.studies.study.rivals import supplement_factor
 
 NAMES = ["Zoo", "Mill", "Abbey", "A name that goes on and on and on and on"]
@@ -25,7 +26,10 @@ def done(tmp_path_factory):
     names = pd.DataFrame({"name": NAMES, "lat": latitude, "lon": longitude})
     with pytest.MonkeyPatch.context() as patch:
         for module in ("folds", "cross_validation"):
-            patch.setattr(f"driver_lab.studies.study.{module}.learn", lambda *given: load_model())
+            patch.setattr(
+                f"driver_lab.studies.study.{module}.learn",
+                lambda _, lines, seed: Learned(load_model(), lines),
+            )
         return study(folder, stations=write(folder, names, "names.list"), replications=2)
 
 

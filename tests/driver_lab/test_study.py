@@ -7,6 +7,7 @@ from commands import driver_agent
 from driver_agent import DRIVERS, InputError, load_model
 from driver_lab import simulate, study
 from driver_lab.shipped import shipped
+from driver_lab.studies.places.learning import Learned
 from driver_lab.studies.study import folds
 
 GPS = sorted((shipped("logs") / "gps").iterdir())
@@ -35,12 +36,13 @@ def seen(monkeypatch):
 
     def learning(runs, lines, seed):
         logs[-1] |= {run.log for run in runs}
-        return load_model()
+        return Learned(load_model(), lines)
 
     monkeypatch.setattr(folds, "survey_rides", surveying)
     monkeypatch.setattr(folds, "learn", learning)
     monkeypatch.setattr(
-        "driver_lab.studies.study.cross_validation.learn", lambda *given: load_model()
+        "driver_lab.studies.study.cross_validation.learn",
+        lambda runs, lines, seed: Learned(load_model(), lines),
     )
     return logs
 

@@ -21,7 +21,7 @@ from driver_lab.report.figures.style import (
     text_width,
 )
 from fitting.rides import Run
-from rail_sim.scenario.format import Line
+from rail_sim.scenario.format import Line, Scenario
 
 _MOST_POINTS = 8000  # of all runs together
 _MOST_PER_SECTION = 8
@@ -31,15 +31,16 @@ _NAME_ROOM = 0.16  # inches
 
 @dataclass(frozen=True)
 class Panel:
-    """`draw` gets axes in kilometres, the line, and the runs over it. `height` is in inches."""
+    """`draw` gets axes in kilometres, the scenario, and the runs over it. `height` is in inches."""
 
     unit: str
     height: float
-    draw: Callable[[Axes, Line, Sequence[Run]], None]
-    applies: Callable[[Line], bool] = lambda line: True
+    draw: Callable[[Axes, Scenario, Sequence[Run]], None]
+    applies: Callable[[Scenario], bool] = lambda scenario: True
 
 
-def _limits(axes: Axes, line: Line, runs: Sequence[Run]) -> None:
+def _limits(axes: Axes, scenario: Scenario, runs: Sequence[Run]) -> None:
+    line = scenario.line
     position = {station.name: station.position_m for station in line.stations}
     traces = []
     for run in runs:
@@ -51,26 +52,57 @@ def _limits(axes: Axes, line: Line, runs: Sequence[Run]) -> None:
     axes.add_collection(LineCollection(traces, colors=REAL, linewidths=0.5, alpha=0.45))
     values, edges = _steps(line.speed_limits, line)
     axes.stairs(values, edges, baseline=None, color=LIMIT, linewidth=1.4, zorder=3)
+    for habit in (each for each in scenario.habits if each.pace < 1):
+        ends = np.linspace(habit.from_m, habit.to_m, 20) / 1000
+        limits = np.take(values, np.searchsorted(edges[1:-1], ends, "right"))
+        axes.plot(ends, habit.pace * limits, color=PALETTE[0], linewidth=2.2, zorder=4)
     axes.set_ylim(0, 1.15 * max(values))
 
 
-def _gradients(axes: Axes, line: Line, runs: Sequence[Run]) -> None:
-    values, edges = _steps(line.gradients, line)
+def _gradients(axes: Axes, scenario: Scenario, runs: Sequence[Run]) -> None:
+    values, edges = _steps(scenario.line.gradients, scenario.line)
     axes.stairs(values, edges, fill=True, color=PALETTE[2], alpha=0.6)
     axes.axhline(0, color=MUTED, linewidth=0.6)
     steepest = 1.2 * max(1.0, *map(abs, values))
     axes.set_ylim(-steepest, steepest)
 
 
+def _placed_checks(scenario: Scenario) -> list[tuple[float, float]]:
+    return [
+        (check.position_m / 1000, 100 * check.share)
+        for check in scenario.checks
+        if check.position_m is not None
+    ]
+
+
+def _checks(axes: Axes, scenario: Scenario, runs: Sequence[Run]) -> None:
+    places, shares = zip(*_placed_checks(scenario), strict=True)
+    axes.vlines(places, 0, shares, color=PALETTE[1], linewidth=1.2)
+    axes.plot(places, shares, "o", color=PALETTE[1], markersize=4, clip_on=False)
+    axes.set_ylim(0, max(1.2 * max(shares), 10))
+
+
+def _eases(axes: Axes, scenario: Scenario, runs: Sequence[Run]) -> None:
+    habits = [habit for habit in scenario.habits if habit.ease]
+    for habit in habits:
+        ends = habit.from_m / 1000, habit.to_m / 1000
+        axes.fill_between(ends, 100 * habit.ease, color=PALETTE[0], alpha=0.6, linewidth=0)
+    axes.axhline(0, color=MUTED, linewidth=0.6)
+    most = 120 * max(0.03, *(abs(habit.ease) for habit in habits))
+    axes.set_ylim(-most, most)
+
+
 PANELS = (
     Panel("km/h", 1.9, _limits),
-    Panel("Rise (‰)", 0.9, _gradients, lambda line: bool(line.gradients)),
+    Panel("Rise (‰)", 0.9, _gradients, lambda each: bool(each.line.gradients)),
+    Panel("Checks (%)", 0.8, _checks, lambda each: bool(_placed_checks(each))),
+    Panel("Ease (%)", 0.8, _eases, lambda each: any(habit.ease for habit in each.habits)),
 )
 
 
 @plot_style()
-def draw_line_profile(line: Line, runs: Sequence[Run], width: float) -> Figure:
-    panels = [panel for panel in PANELS if panel.applies(line)]
+def draw_line_profile(scenario: Scenario, runs: Sequence[Run], width: float) -> Figure:
+    line, panels = scenario.line, [panel for panel in PANELS if panel.applies(scenario)]
     names = _names_with_room(line, width - _LEFT - _RIGHT)
     above = 0.15 + 0.9 * max(map(text_width, names.values()))
     height = above + sum(panel.height + _BETWEEN for panel in panels) - _BETWEEN + _BELOW
@@ -80,7 +112,7 @@ def draw_line_profile(line: Line, runs: Sequence[Run], width: float) -> Figure:
         axes = figure.add_axes(tuple(box / [width, height, width, height]), ylabel=panel.unit)
         for station in line.stations:
             axes.axvline(station.position_m / 1000, color=FAINT, linewidth=1, zorder=0)
-        panel.draw(axes, line, _runs_over(line, runs))
+        panel.draw(axes, scenario, _runs_over(line, runs))
         axes.set_xlim(0, line.length_m / 1000)
         axes.xaxis.set_major_locator(MaxNLocator(round(width), steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_locator(MaxNLocator(round(3 * panel.height), steps=[1, 2, 4, 5, 10]))

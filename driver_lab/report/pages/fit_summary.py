@@ -52,6 +52,8 @@ _NEVER_FITTED = {
     "signal_sight_m": "no log says what the driver saw",
     "sign_sight_m": "no log says what the driver saw",
     "poor_sight_m": "no log says what the driver saw",
+    "firm_braking_share": "no stops were firmer than the published value",
+    "coasting_share": "logs do not part it from the time that a driver had in hand",
     "late_s": "runs do not carry their delay",
     "early_due_s": "needs drivers who brake at a scout sign, and slow ones who do not",
 }

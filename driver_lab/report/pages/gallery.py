@@ -116,7 +116,7 @@ def map_cards(rides: Sequence[Ride], runs: Sequence[Run], lines: Sequence[Scenar
 
 def line_card(scenario: Scenario, runs: Sequence[Run]) -> Card:
     line = scenario.line
-    picture = _in_two_widths(partial(draw_line_profile, line, runs), f"Along {scenario.name}")
+    picture = _in_two_widths(partial(draw_line_profile, scenario, runs), f"Along {scenario.name}")
     level = "" if line.gradients else ", taken to be level"
     caption = f"{line.length_m / 1000:,.1f} km and {counted(len(line.stations), 'station')}{level}."
     return Card(scenario.name, picture, caption)

@@ -51,6 +51,6 @@ def _clock(seconds: int) -> str:
 def tuned_to_runs(
     model: Model, runs: Sequence[Run], lines: Sequence[Scenario], seed: int = 0
 ) -> Model:
-    """The estimators measure each habit by itself. This sees to it that they add up in time."""
+    """For runs that have a planned time."""
     scenarios = trains_over(runs, lines)
     return tune(model, scenarios, driving_times(runs), seed=seed, rest_speed=REST_SPEED)

@@ -56,7 +56,7 @@ def calibrate(
     jobs: int = 1,
     progress: Progress | None = None,
 ) -> Calibration:
-    """Tune `agent`'s pace, traction, braking onset and aim to realised times on a scenario."""
+    """Tune `agent`'s aim, usual time, traction and firm braking to realised times on a scenario."""
     line, model = open_sound(scenario), model or load_model()
     realised = read_observed(observed, scenario=line)
     for note in realised.notes:

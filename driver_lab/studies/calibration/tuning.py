@@ -40,7 +40,8 @@ def tune(
 
     Every trial uses the same random numbers, so that its result is smooth in the turns.
     """
-    names = dials(any(call.arrival for s in scenarios for t in s.trains for call in t.calls))
+    ends = [call for s in scenarios for t in s.trains for call in t.calls[1:] if not call.passing]
+    names = dials(not ends or any(c.arrival for c in ends), not all(c.arrival for c in ends))
     if len(observed) < FEWEST:
         return model
 

@@ -11,7 +11,8 @@ from driver_lab.report import comparison_report
 from driver_lab.studies.comparison import Comparison, compare
 from driver_lab.studies.comparison.matching import SECTION
 from driver_lab.studies.observation import driving_times
-from driver_lab.studies.study.folds import Fold, Trial, learn
+from driver_lab.studies.places.learning import learn
+from driver_lab.studies.study.folds import Fold, Trial
 from driver_lab.studies.study.rivals import RIVALS, against_rivals, rival_cautions
 from driver_lab.studies.survey import runs_on, survey_rides
 from driver_lab.studies.survey.cautions import cautions_of
@@ -20,7 +21,7 @@ from driver_lab.studies.survey.scenarios import no_runs
 from fitting.logs.files import find_logs, is_matrics
 from fitting.logs.gps import GpsOptions, Reading, read_rides
 from fitting.logs.gps.reading import short_names
-from fitting.places.stations import split_runs
+from fitting.places.stations import Station, split_runs
 from fitting.rides import Ride, Run
 from rail_kit.inputs import Paths
 from rail_kit.parallel import Progress, each
@@ -59,11 +60,6 @@ class Study:
         }
         skipped = (f"Skipped {message}." for message in self.reading.skipped)
         cautions = [*cautions, *self.cautions, *skipped]
-        if stopped := int((self.observed["unplanned_stops"] > 0).sum()):
-            cautions.append(
-                f"A stop between stations lengthens {counted(stopped, 'observed ride')}. A survey "
-                "finds no signals, so no simulated train makes one."
-            )
         return comparison_report(
             self.comparison,
             real_runs=self.runs,
@@ -109,23 +105,50 @@ def study(
         files = [path for path in found if not is_matrics(path)]
         kept = {path.resolve() for path in apart}
         names = {n for n, p in zip(short_names(files), files, strict=True) if p.resolve() in kept}
-        groups = [_held_out(rides, names, str(apart[0]))]
+        work = _folds([_held_out(rides, names, str(apart[0]))], rides, places, replications, seed)
     else:
-        groups = _dealt(rides, folds)
-    work = [
-        Fold(str(number), _others(rides, group), group, places, replications, seed)
-        for number, group in enumerate(groups, 1)
-    ]
+        work = folds_of(rides, places, folds, replications, seed)
     trials = list(each(Fold.run, work, label="Fitting and driving", jobs=jobs, progress=progress))
     fitted = work[0].fitted if apart else rides
     scenarios = survey_rides(fitted, places)
     observed, comparison = score(trials, seed, progress, scenarios)
-    model = learn(runs_on(scenarios, fitted), scenarios, seed)
+    learned = learn(runs_on(scenarios, fitted), scenarios, seed)
     runs = [run for trial in trials for run in trial.runs]
     simulations = {d: [each for t in trials for each in t.simulations[d]] for d in DRIVERS}
     lacking = rival_cautions(against_rivals(comparison, observed))
-    cautions = (*lacking, *nameless, *cautions_of(scenarios, fitted))
-    return Study(model, scenarios, observed, comparison, runs, simulations, reading, seed, cautions)
+    faults = [fault for each in simulations["agent"] for fault in each.summary["faults"]]
+    unfinished = [f"A simulated ride had a fault: {fault}." for fault in faults[:1]]
+    cautions = (*lacking, *unfinished, *nameless, *cautions_of(scenarios, fitted))
+    return Study(
+        learned.model,
+        learned.lines,
+        observed,
+        comparison,
+        runs,
+        simulations,
+        reading,
+        seed,
+        cautions,
+    )
+
+
+def folds_of(
+    rides: list[Ride], stations: Sequence[Station], count: int, replications: int, seed: int
+) -> list[Fold]:
+    return _folds(_dealt(rides, count), rides, stations, replications, seed)
+
+
+def _folds(
+    groups: list[list[Ride]],
+    rides: list[Ride],
+    stations: Sequence[Station],
+    replications: int,
+    seed: int,
+) -> list[Fold]:
+    return [
+        Fold(str(number), _others(rides, group), group, stations, replications, seed)
+        for number, group in enumerate(groups, 1)
+    ]
 
 
 def score(

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from driver_agent import DRIVERS, Model, load_model
-from driver_lab.studies.calibration.from_runs import trains_over, tuned_to_runs
+from driver_agent import DRIVERS, load_model
+from driver_lab.studies.calibration.from_runs import trains_over
+from driver_lab.studies.places.learning import Learned, learn
 from driver_lab.studies.study.rivals import rival_times
 from driver_lab.studies.survey import runs_on, survey_rides
-from fitting.fit import fit_runs
 from fitting.places.stations import Station, split_runs
 from fitting.rides import REST_SPEED, Ride, Run
 from rail_sim.replications.simulation import Simulation, simulate
@@ -47,8 +47,8 @@ class Fold:
 
     def run(self) -> Trial:
         lines = self.survey()
-        model = learn(runs_on(lines, self.fitted), lines, self.seed)
-        return self.drive(lines, model, split_runs(self.held_out, self.stations))
+        learned = learn(runs_on(lines, self.fitted), lines, self.seed)
+        return self.drive(lines, learned, split_runs(self.held_out, self.stations))
 
     def survey(self) -> list[Scenario]:
         return survey_rides(self.fitted, self.stations, both_ways=True)
@@ -56,33 +56,32 @@ class Fold:
     def drive(
         self,
         lines: Sequence[Scenario],
-        model: Model,
+        learned: Learned,
         runs: list[Run],
         fitted: Sequence[Run] | None = None,
     ) -> Trial:
-        """Only `agent` gets the model; `tielman` stays the thesis as published.
+        """Only `agent` gets the model, checks and habits; `tielman` stays the thesis as published.
 
         The rivals learn from the `fitted` runs, which are all of the fold's unless given.
         """
         fitted = split_runs(self.fitted, self.stations) if fitted is None else fitted
-        scenarios, published = trains_over(runs, lines), load_model()
+        published = Learned(load_model(), list(lines))
         simulations = {
-            driver: [
-                simulate(
-                    scenario,
-                    model=model if driver == "agent" else published,
-                    driver=driver,
-                    replications=_DRAWN if driver == "flat-out" else self.replications,
-                    seed=self.seed + 1,  # not the tuning's, whose luck the model may have used
-                    trajectories=_DRAWN,
-                    rest_speed=REST_SPEED,
-                )
-                for scenario in scenarios
-            ]
+            driver: self._simulate(driver, learned if driver == "agent" else published, runs)
             for driver in DRIVERS
         }
         return Trial(self.name, runs, simulations, rival_times(fitted, runs, lines))
 
-
-def learn(runs: Sequence[Run], lines: Sequence[Scenario], seed: int) -> Model:
-    return tuned_to_runs(fit_runs(runs).model, runs, lines, seed)
+    def _simulate(self, driver: str, learned: Learned, runs: list[Run]) -> list[Simulation]:
+        return [
+            simulate(
+                scenario,
+                model=learned.model,
+                driver=driver,
+                replications=_DRAWN if driver == "flat-out" else self.replications,
+                seed=self.seed + 1,  # not the learning's, whose luck the model may have used
+                trajectories=_DRAWN,
+                rest_speed=REST_SPEED,
+            )
+            for scenario in trains_over(runs, learned.lines)
+        ]

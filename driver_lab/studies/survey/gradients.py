@@ -10,6 +10,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 from scipy.signal import fftconvolve
+from scipy.stats import norm
+from scipy.stats import t as student
 
 from driver_lab.studies.survey.routes import Crossing, Route
 from fitting.phases.polyline import corners
@@ -24,6 +26,7 @@ _LEAST_RIDES = 3
 _LONGEST_GAP = 1000.0  # m between heights
 _SHORTEST = 4  # steps
 _SURE = 4.0  # standard errors by which a slope differs from level
+_LEAST_FREEDOM = 4.0  # degrees; with fewer, no hill at all would count
 _DISTINCT = 3.0  # the same, from its neighbour
 _SHARED_ERROR = 1.0  # m over a stretch, that all rides may have alike, as under a bridge
 _GENTLEST, _STEEPEST = 0.002, 0.12
@@ -39,7 +42,7 @@ def gradients(route: Route, crossings: Sequence[Crossing]) -> Gradients:
     for first, end in spans(profile.rides >= _LEAST_RIDES):
         for start, stop in profile.stretches(first, end):
             slope, error = profile.slope(start, stop)
-            if max(_SURE * error, _GENTLEST) < abs(slope) < _STEEPEST:
+            if max(profile.sure(start, stop) * error, _GENTLEST) < abs(slope) < _STEEPEST:
                 per_mille[start:stop] = round(1000 * slope, 1)
     per_mille[-1] = per_mille[-2]
     changes = np.flatnonzero(np.diff(per_mille, prepend=0.0))
@@ -87,6 +90,12 @@ class _Profile:
         slope = self._height[start : stop + 1] @ _slope_weights(count)
         of_median = 1.2 * self._feigned_slope(count) / np.sqrt(self.rides[start : stop + 1].mean())
         return float(slope), float(np.hypot(of_median, _SHARED_ERROR / (count * _STEP)))
+
+    def sure(self, start: int, stop: int) -> float:
+        """In standard errors. Few rides and a long stretch show the error itself only roughly."""
+        independent = (self.rides >= _LEAST_RIDES).sum() / (stop - start + 1)
+        freedom = (self.rides[start : stop + 1].mean() - 1) * independent
+        return float(student.isf(norm.sf(_SURE), max(freedom, _LEAST_FREEDOM)))
 
     def _feigned_slope(self, count: int) -> float:
         """The spread of the slopes that one ride's errors have over so many steps."""

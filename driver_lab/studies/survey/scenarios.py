@@ -3,17 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
-from pathlib import Path
 
 from msgspec.structs import replace
 
 from driver_agent.errors import InputError
-from driver_lab.studies.survey.cautions import cautions_of
 from driver_lab.studies.survey.gradients import gradients
 from driver_lab.studies.survey.limits import speed_limits
-from driver_lab.studies.survey.naming import Naming
 from driver_lab.studies.survey.routes import (
     Crossing,
     Route,
@@ -23,11 +19,9 @@ from driver_lab.studies.survey.routes import (
     measured,
 )
 from driver_lab.studies.survey.train import LENGTH_M, stock_of
-from fitting.logs.gps import GpsOptions, Reading, read_rides
+from fitting.logs.gps import Reading
 from fitting.places.stations import Station, find_stations
 from fitting.rides import Ride
-from rail_kit.inputs import Paths
-from rail_kit.parallel import Progress
 from rail_kit.phrases import listed
 from rail_sim.scenario import format as file
 from rail_sim.scenario.format import Scenario
@@ -37,37 +31,8 @@ _LONGEST_STEM = 70  # letters, of up to three bytes
 _PREAMBLE = """\
 # Surveyed from GPS rides. Stations, limits and the train's accelerations are measured, and so are
 # gradients where the logged heights agree; elsewhere the line is taken to be level. The train's
-# mass, length and max_deceleration are assumed.
+# mass, length and max_deceleration are assumed. Checks and habits are those that the rides show.
 """
-
-
-@dataclass(frozen=True)
-class Survey:
-    scenarios: list[Scenario]
-    reading: Reading
-    cautions: tuple[str, ...] = ()
-
-
-def survey(
-    logs: Paths,
-    *,
-    stations: str | Path | None = None,
-    options: GpsOptions | None = None,
-    strict: bool = False,
-    jobs: int = 1,
-    progress: Progress | None = None,
-) -> Survey:
-    """Stations, limits and train performance from GPS logs: a scenario per route and direction.
-
-    `stations` is a GTFS feed or a table of coordinates, from which they take their names.
-    """
-    naming = Naming.from_file(stations)
-    reading = read_rides(logs, options=options, strict=strict, jobs=jobs, progress=progress)
-    found, nameless = naming.stations(reading.rides)
-    scenarios = survey_rides(reading.rides, found)
-    if not scenarios:
-        raise no_runs(reading, "runs from one station to another")
-    return Survey(scenarios, reading, (*nameless, *cautions_of(scenarios, reading.rides)))
 
 
 def no_runs(reading: Reading, wanted: str) -> InputError:

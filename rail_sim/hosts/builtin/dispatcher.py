@@ -35,17 +35,19 @@ def run(
     calls: bool = False,
 ) -> Outcome:
     """Run one replication, with `send` as the way to the drivers."""
-    shared = Replication(layout, send, replication, trajectories, rest_speed, calls)
-    return _Dispatcher(shared, seed).run()
+    shared = Replication(layout, send, replication, trajectories, rest_speed, calls, seed)
+    return _Dispatcher(shared).run()
 
 
 class _Dispatcher:
     """Trains go by their number in the layout, which also orders events at one time."""
 
-    def __init__(self, replication: Replication, seed: int) -> None:
+    def __init__(self, replication: Replication) -> None:
         self._replication = replication
         self._layout = layout = replication.layout
-        self._delays = [draw_delays(train, seed, replication.number) for train in layout.trains]
+        self._delays = [
+            draw_delays(train, replication.seed, replication.number) for train in layout.trains
+        ]
         # What the timetable fixes stays out of the busy queue, which is then a few trains long.
         self._agenda = [(until, _Due.END_OF_HOLD, signal) for signal, until in layout.holds.items()]
         for number, train in enumerate(layout.trains):

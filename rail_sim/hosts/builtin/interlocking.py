@@ -13,6 +13,7 @@ class Occupant:
         self.signalling = train.way.signalling
         self.head = layout.next_signal(start)
         self.tail = layout.next_signal(start - train.vehicle.length)
+        self.checked: list[int] = []  # signals that a check keeps red for this train
         # Exit signals that stay red for this train until it is ready to leave their station.
         self.closed_exits = [
             layout.next_signal(call.position) for call in train.calls if call.on_red
@@ -34,6 +35,8 @@ class Interlocking:
             if self._sections[index + 1] is not None or self._held[index]:
                 return index
             if train.closed_exits and index == train.closed_exits[0]:
+                return index
+            if train.checked and index == train.checked[0]:
                 return index
         return self._count
 

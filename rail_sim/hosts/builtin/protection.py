@@ -1,7 +1,6 @@
 """What protects one train: the signals ahead of it and its ATP, as its driver is told of them."""
 
 import math
-from typing import Final
 
 from driver_agent import messages as m
 from driver_agent.railway import aspect_speed
@@ -12,8 +11,6 @@ from rail_sim.hosts.builtin.motion import Motion
 from rail_sim.hosts.builtin.recorder import Recorder
 from rail_sim.hosts.builtin.replication import Replication
 from rail_sim.layout.timetable import PlannedTrain
-
-_SIGHT: Final = 800.0  # a red counts as met from this close
 
 
 class Protection:
@@ -86,20 +83,21 @@ class Protection:
         self._red = red
         return False
 
-    def show_improvement(self) -> bool:
-        """Say whether a red cleared that the train had come within sight of."""
+    def show_improvement(self) -> float:
+        """The distance to the next signal if it cleared from red, and else infinity."""
         motion, before = self._motion, self.listed
         self._red = self._interlocking.first_red(self._occupant)
         self.listed = self._signalling.listed(self._occupant.head, self._red)
-        met = False
+        cleared = math.inf
         if self.listed != before:
-            met = before[0].aspect == "red" and before[0].position - motion.position <= _SIGHT
+            if before[0].aspect == "red":
+                cleared = before[0].position - motion.position
             self._cab.tell(
                 m.SignalAspectImprovedOfNextSignal(motion.time, self._cab.state(), self.listed)
             )
         self.atp.improve(motion.time, self.speed_behind())
         self._show_atp()
-        return met
+        return cleared
 
     def _show_atp(self) -> None:
         if self.atp.has_news():

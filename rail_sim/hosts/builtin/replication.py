@@ -6,6 +6,8 @@ from driver_agent.messages import Message, Reply
 from rail_sim.hosts.builtin.interlocking import Interlocking, Occupant
 from rail_sim.hosts.outcome import Outcome
 from rail_sim.layout import Layout
+from rail_sim.layout.checks import DrawnCheck, draw_checks
+from rail_sim.layout.timetable import PlannedTrain
 
 
 class Replication:
@@ -17,10 +19,12 @@ class Replication:
         trajectories: bool,
         rest_speed: float,
         calls: bool = False,
+        seed: int = 0,
     ) -> None:
         self.layout = layout
         self.send = send
         self.number = number
+        self.seed = seed
         self.trajectories = trajectories
         self.rest_speed = rest_speed
         self.calls = calls  # whether to keep them
@@ -29,6 +33,9 @@ class Replication:
         self.messages = 0
         self.freed = False  # a section came free, so a train that waits outside may fit
         self.helped: list[Occupant] = []  # trains whose signals may have improved
+
+    def checks_of(self, train: PlannedTrain) -> list[DrawnCheck]:
+        return draw_checks(self.layout.scenario, train, self.seed, self.number)
 
     def free(self, follower: Occupant | None) -> None:
         self.freed = True

@@ -5,6 +5,7 @@ from bisect import bisect_left
 
 from driver_agent import messages as m
 from rail_sim.hosts.builtin.cab import Cab
+from rail_sim.hosts.builtin.checks import LoneChecks, SignalledChecks
 from rail_sim.hosts.builtin.faults import Faults
 from rail_sim.hosts.builtin.interlocking import Occupant
 from rail_sim.hosts.builtin.itinerary import Itinerary
@@ -44,6 +45,14 @@ class RunningTrain:
         self._cab = cab = Cab(planned.name, motion, replication)
         self._recorder = recorder = Recorder(planned, motion, replication)
         self._itinerary = Itinerary(planned, delays, motion.time, cab, recorder, replication)
+        self._checks: SignalledChecks | None = None
+        self._lone_checks: LoneChecks | None = None
+        drawn = replication.checks_of(planned)
+        if drawn and self._layout.signals:
+            self._checks = SignalledChecks(drawn, self._layout, occupant)
+        elif drawn:
+            logbook = self._itinerary.logbook
+            self._lone_checks = LoneChecks(drawn, planned, motion, cab, recorder, logbook)
         self._protection = Protection(planned, occupant, motion, cab, recorder, replication)
         self._faults = Faults(planned, motion, replication)
         self.next_event = motion.time
@@ -66,7 +75,10 @@ class RunningTrain:
         for begins, ends, speed in layout.advice:
             if begins <= start < ends:
                 cab.tell(m.SpeedAdvice(time, cab.state(), speed))
-        self._protection.note_view()
+        if self._lone_checks is None:
+            self._protection.note_view()
+        else:
+            self._recorder.note_view(self._lone_checks.listed(), math.inf)
         self._carry_on()
 
     def _placement(self) -> m.PlaceTrainInModel:
@@ -79,7 +91,7 @@ class RunningTrain:
             self._cab.state(),
             way.profile.limit_at(start, self._vehicle.length),
             allowed if allowed < math.inf else None,
-            protection.listed,
+            protection.listed if self._lone_checks is None else self._lone_checks.listed(),
             way.signs.ahead(bisect_left([sign.position for sign in way.signs.all], start)),
             switches[-1] if switches else None,
             way.route,
@@ -118,10 +130,12 @@ class RunningTrain:
     def _carry_on(self) -> None:
         motion, atp = self._motion, self._protection.atp
         self._pass_marks()
+        self._play_checks()
         if (self._stage is DWELLING or self._stage is READY) and (
             motion.time >= self._itinerary.ready_at
         ):
             self._end_dwell()
+            self._play_checks()
         if self._stage is GONE:
             return
         if motion.time >= atp.deadline and motion.speed > atp.threshold:
@@ -130,6 +144,21 @@ class RunningTrain:
             self._plan_piece()
         else:
             self._faults.looped()
+            self._take_off()
+
+    def _play_checks(self) -> None:
+        if self._checks is None and self._lone_checks is None:
+            return
+        if self._stage is GONE or self._itinerary.finished:
+            return
+        motion = self._motion
+        waits = self._stage is ALLOWED and self._layout.rules.departs_on_better_than_yellow
+        if self._lone_checks is not None and waits:
+            self._lone_checks.start_before(self._itinerary.following.position)
+        if self._checks is not None and self._checks.clear(motion.time, motion.position, waits):
+            self._show_improvement()
+        if self._lone_checks is not None and not self._lone_checks.attend():
+            self._faults.passed_danger()
             self._take_off()
 
     def _plan_piece(self) -> None:
@@ -144,6 +173,11 @@ class RunningTrain:
         position = min(self._marks[self._mark].position, cab.request, cab.onset)
         dwells = self._stage is DWELLING
         time = self._itinerary.ready_at if dwells else min(atp.deadline, cab.starts_at)
+        if self._checks is not None and not self._itinerary.finished:
+            time = min(time, self._checks.clears_at)
+        if self._lone_checks is not None:
+            time = min(time, self._lone_checks.clears_at)
+            position = min(position, self._lone_checks.next_position())
         motion.plan(acceleration, position, time, atp.threshold + 1e-3)
         self.next_event = motion.end_time
         self._recorder.note_point()
@@ -200,8 +234,9 @@ class RunningTrain:
 
     def _show_improvement(self) -> None:
         if not self._itinerary.finished:
-            met_red = self._protection.show_improvement()
-            self._itinerary.logbook.reds += met_red and self._is_under_way()
+            distance = self._protection.show_improvement()
+            if self._is_under_way():
+                self._itinerary.logbook.meet_red(distance)
 
     def _open_exit(self) -> None:
         self._occupant.closed_exits.pop(0)

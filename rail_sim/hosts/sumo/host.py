@@ -57,8 +57,8 @@ def run(
         )
     network = _network(layout)
     with _ONE_AT_A_TIME, _started(layout, network, step) as sumo:
-        shared = Replication(layout, send, replication, trajectories, rest_speed, calls)
-        return _Dispatcher(sumo, network, shared, seed).run()
+        shared = Replication(layout, send, replication, trajectories, rest_speed, calls, seed)
+        return _Dispatcher(sumo, network, shared).run()
 
 
 @contextmanager
@@ -98,7 +98,7 @@ def _vehicle_types(layout: Layout) -> bytes:
 class _Dispatcher:
     """SUMO's clock runs only while a train is on the line, so `_skipped` is added to it."""
 
-    def __init__(self, sumo: Any, network: Network, replication: Replication, seed: int) -> None:
+    def __init__(self, sumo: Any, network: Network, replication: Replication) -> None:
         self._sumo, self._network, self._replication = sumo, network, replication
         self._layout = layout = replication.layout
         self._step: float = sumo.simulation.getDeltaT()
@@ -106,7 +106,9 @@ class _Dispatcher:
         self._fleet = Fleet(sumo)
         self._signals = SumoSignals(layout, sumo, [(light, 0) for light in network.lights])
         replication.interlocking = self._signals
-        self._delays = [draw_delays(train, seed, replication.number) for train in layout.trains]
+        self._delays = [
+            draw_delays(train, replication.seed, replication.number) for train in layout.trains
+        ]
         # A train enters early enough for its signals to have settled when it is due.
         early = STEPS_TO_CLEAR * self._step
         self._due = deque(

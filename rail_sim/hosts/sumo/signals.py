@@ -53,7 +53,9 @@ class SumoSignals(Interlocking):
         return len(seen) == STEPS_TO_CLEAR
 
     def first_red(self, train: Occupant) -> int:
-        return min(*self._seen.get(train.number, [train.head]), self.planned_red(train))
+        return min(
+            *self._seen.get(train.number, [train.head]), self.planned_red(train), *train.checked[:1]
+        )
 
     def _would_worsen(self, train: Occupant, red: int) -> bool:
         # No train slips in ahead of another only because that one's signals are slow to clear.

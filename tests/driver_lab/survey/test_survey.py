@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from pyproj import Geod
 from survey_recovery import known_line, limits_at, logged_rides, score
 
-from driver_lab.studies.survey import runs_on, scenario_files, survey, survey_rides
+from driver_lab import survey
+from driver_lab.studies.survey import runs_on, scenario_files, survey_rides
 from fitting.places.stations import find_stations, split_runs
 from rail_sim.layout.vehicle import Vehicle
 from rail_sim.replications.simulation import simulate

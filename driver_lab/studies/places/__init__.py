@@ -1,0 +1,1 @@
+"""What rides show of particular places: where signals check trains, and where drivers differ."""
