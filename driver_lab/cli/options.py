@@ -5,7 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-Logs = Annotated[list[Path], Argument(metavar="LOG...", help="Log files, or folders of them.")]
+Logs = Annotated[
+    list[Path], Argument(metavar="LOG...", help="Log files, or folders or archives of them.")
+]
 OutFolder = Annotated[Path, Option("--out", metavar="DIR", help="The folder for the results.")]
 OutFile = Annotated[Path, Option("--out", metavar="FILE", help="The file to write.")]
 ModelFile = Annotated[

@@ -62,12 +62,12 @@ class Coder:
     def __init__(self) -> None:
         self._values: list[str] = []
         self._known: defaultdict[str, int] = defaultdict(count().__next__)
-        self._codes: list[NDArray[np.int32]] = []
+        self._codes = bytearray()  # in one piece, which the system takes back as a whole
 
     def add(self, cells: Iterable[str], picks: NDArray[Any] | None = None) -> None:
         """With `picks`, the cells are the batch's distinct ones, and each row picks one."""
         codes = np.fromiter(map(self._known.__getitem__, cells), np.int32)
-        self._codes.append(codes if picks is None else codes[picks])
+        self._codes += (codes if picks is None else codes[picks]).tobytes()
         if len(self._known) > _MOST_REMEMBERED:
             self._forget()
 
@@ -77,4 +77,4 @@ class Coder:
 
     def close(self, tidy: Callable[[str], str]) -> Coded:
         self._forget()
-        return Coded.of(np.concatenate(self._codes), map(tidy, self._values))
+        return Coded.of(np.frombuffer(self._codes, np.int32), map(tidy, self._values))

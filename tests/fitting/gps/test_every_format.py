@@ -114,6 +114,7 @@ REFUSED = {
     "line 2: a comma follows": lambda _: '[{"lat": 1},\n{"lat": 2},\n]',
     r"10\^6 or 10\^7": lambda _: scaled(RIDE, 1e6, ("lat", "lon")),
     "is not in degrees": lambda _: scaled(RIDE, 1e5, ("lat", "lon")),
+    "1e308' is not in degrees": lambda _: "t,lat,lon\n1,1e308,1e308\n2,1e308,1e308\n",
     "archive holds no log": lambda _: archive({"photo.jpg": "x"}),
     "archive is damaged": lambda _: archive({"a.fit": fit(RIDE)})[:-30],
     "other than deflate": in_bzip2,

@@ -63,7 +63,7 @@ def _figures(table: Table, column: str) -> Floats:
     values = table.numbers(column, units={"deg": 1.0}, lenient=True)
     if not table.holds_numbers(column) and np.isnan(values).any():
         values = np.where(np.isnan(values), table.cells[column].each(_sexagesimal, float), values)
-    return values
+    return np.where(np.abs(values) < 1e12, values, np.nan)
 
 
 def _sexagesimal(cell: str) -> float:
