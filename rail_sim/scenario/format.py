@@ -168,6 +168,11 @@ class Scenario(_Table, frozen=True, kw_only=True):
 
     def to_toml(self) -> str:
         text = tomli_w.dumps(msgspec.to_builtins(self))
+        # A check reads better with its duration on one line than as a table of its own.
+        durations = re.compile(r"\n\[checks\.red_for\]\n((?:\w+ = .*\n)+)")
+        text = durations.sub(
+            lambda found: f"red_for = {{ {', '.join(found[1].splitlines())} }}\n", text
+        )
         # A list of numbers within a list reads better on one line than on a line a number.
         numbers = re.compile(r"(?<=\n    )\[\n((?: +[-+\d.e]+,\n)+) +\]")
         return numbers.sub(lambda found: f"[{' '.join(found[1].split())[:-1]}]", text)
