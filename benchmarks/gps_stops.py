@@ -12,12 +12,12 @@ import time
 from pathlib import Path
 
 import numpy as np
+from fitting.logs.gps.gpx import read_gpx
 
 from fitting.logs.files import find_logs
 from fitting.logs.gps import GpsOptions, read_rides
-from fitting.logs.gps.gpx import read_gpx
+from fitting.logs.gps.cleaning.screening import points_of
 from fitting.logs.gps.raw import Tally
-from fitting.logs.gps.screening import points_of
 from fitting.places.earth import lengths
 from fitting.places.stations import find_stations, split_runs
 

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import uniform_filter1d
 
-from fitting.logs.gps.halts import Crossing, Halt
-from fitting.logs.gps.legs import Leg
+from fitting.logs.gps.cleaning.legs import Leg
+from fitting.logs.gps.cleaning.screening import TOP_SPEED
+from fitting.logs.gps.cleaning.smoothing import Measured, smooth
 from fitting.logs.gps.options import GpsOptions
-from fitting.logs.gps.screening import TOP_SPEED
-from fitting.logs.gps.smoothing import Measured, smooth
-from fitting.logs.gps.stops import halts_of
+from fitting.logs.gps.stopping.halts import Crossing, Halt
+from fitting.logs.gps.stopping.stops import halts_of
 from fitting.places.earth import extended, to_degrees
 from fitting.rides import REST_SPEED, Stop
 from rail_kit.arrays import Floats

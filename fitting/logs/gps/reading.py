@@ -15,12 +15,12 @@ import pandas as pd
 from driver_agent.errors import InputError
 from fitting.logs.files import find_logs, is_matrics, log_stem
 from fitting.logs.gps.assembly import ADDED, rides_of
+from fitting.logs.gps.cleaning.legs import legs_of
+from fitting.logs.gps.cleaning.screening import LEAST_FIXES, TOP_SPEED, screen
 from fitting.logs.gps.formats import format_of
 from fitting.logs.gps.formats.table import OFTEN_NO_LOG
-from fitting.logs.gps.legs import legs_of
 from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.raw import Cause, RawLog, Tally
-from fitting.logs.gps.screening import LEAST_FIXES, TOP_SPEED, screen
 from fitting.logs.gps.twins import twins
 from fitting.places.alignment import align
 from fitting.places.chart import is_charted

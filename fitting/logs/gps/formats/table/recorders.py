@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from driver_agent.errors import InputError
+from fitting.logs.gps.cleaning.screening import TOP_SPEED
 from fitting.logs.gps.names import SPEED_ROLES
 from fitting.logs.gps.raw import Tally
-from fitting.logs.gps.screening import TOP_SPEED
 from fitting.places.chart import charted
 from fitting.rides import REST_SPEED
 from rail_kit.arrays import Floats, Ints

@@ -6,12 +6,12 @@ steady acceleration from it, through whichever positions and speeds there are ar
 
 import numpy as np
 
-from fitting.logs.gps.halts import Crossing, Halt
-from fitting.logs.gps.legs import Leg
-from fitting.logs.gps.rests import Rest, rests_of
-from fitting.logs.gps.sides import HARDEST_RATE, Side, fit_sides, side_of
-from fitting.logs.gps.smoothing import Motion, smooth
-from fitting.logs.gps.sparse import has_sparse_speeds, sparse_halts
+from fitting.logs.gps.cleaning.legs import Leg
+from fitting.logs.gps.cleaning.smoothing import Motion, smooth
+from fitting.logs.gps.stopping.halts import Crossing, Halt
+from fitting.logs.gps.stopping.rests import Rest, rests_of
+from fitting.logs.gps.stopping.sides import HARDEST_RATE, Side, fit_sides, side_of
+from fitting.logs.gps.stopping.sparse import has_sparse_speeds, sparse_halts
 from fitting.rides import REST_SPEED
 from rail_kit.arrays import Floats
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from fitting.logs.gps.legs import Leg
+from fitting.logs.gps.cleaning.legs import Leg
 from fitting.rides import REST_SPEED
 from rail_kit.arrays import Floats
 

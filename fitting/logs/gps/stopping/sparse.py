@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitting.logs.gps.halts import Crossing, Halt
-from fitting.logs.gps.legs import Leg
+from fitting.logs.gps.cleaning.legs import Leg
+from fitting.logs.gps.stopping.halts import Crossing, Halt
 from fitting.rides import REST_SPEED
 from rail_kit.arrays import Floats, Mask
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fitting.logs.gps.smoothing import Motion
+from fitting.logs.gps.cleaning.smoothing import Motion
 from fitting.rides import REST_SPEED
 from rail_kit.arrays import Floats
 from rail_kit.spans import spans

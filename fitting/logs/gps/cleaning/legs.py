@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fitting.logs.gps.cleaning.screening import LEAST_FIXES, points_of
+from fitting.logs.gps.cleaning.smoothing import Measured, Motion, leap_doubt, noise, smooth
 from fitting.logs.gps.raw import Cause, Tally
-from fitting.logs.gps.screening import LEAST_FIXES, points_of
-from fitting.logs.gps.smoothing import Measured, Motion, leap_doubt, noise, smooth
 from fitting.places.earth import at, lengths, steps
 from rail_kit.arrays import Floats
 from rail_kit.spans import spans

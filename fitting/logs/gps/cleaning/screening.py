@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import median_filter
 
-from fitting.logs.gps.beat import on_the_beat
-from fitting.logs.gps.clock import in_time_order
+from fitting.logs.gps.cleaning.beat import on_the_beat
+from fitting.logs.gps.cleaning.clock import in_time_order
 from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.raw import Cause, Tally
 from fitting.places.earth import lengths, steps, to_points

@@ -1,0 +1,1 @@
+"""From raw fixes to a smooth track, cut where the train reverses."""

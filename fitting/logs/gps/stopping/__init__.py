@@ -1,0 +1,1 @@
+"""Where along a track the train stood, and from when until when."""
