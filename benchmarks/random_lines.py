@@ -94,7 +94,7 @@ def _scenario(random: Random, name: str, level: bool) -> Table:
         line["restricted_signals"] = [
             _restricted(random, last) for _ in range(random.randint(0, 2))
         ]
-    if random.random() < 0.4:
+    if random.random() < 0.5:
         tables["checks"] = [_check(random, line) for _ in range(random.randint(1, 6))]
         tables["habits"] = [_habit(random, line) for _ in range(random.randint(0, 4))]
     if random.random() < 0.2:

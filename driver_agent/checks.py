@@ -122,6 +122,7 @@ def check_train(train: Train) -> None:
         _optional("an activity's time", activity.time, -LATEST, LATEST)
         _optional("an activity's position", activity.position, -FARTHEST, FARTHEST)
         _optional("minimum_running_time", activity.minimum_running_time, 0.0, LATEST)
+        _optional("minimum_dwell", activity.minimum_dwell, 0.0, LATEST)
         if activity.stop_signal is not None:
             check_signals((activity.stop_signal,))
 

@@ -109,6 +109,7 @@ class PlanActivity(_Record, frozen=True):
     stop_signal: Signal | None = None
     position: float | None = None  # addition: where the head stops or passes
     minimum_running_time: float | None = None  # addition: on an arrival or the last pass
+    minimum_dwell: float | None = None  # addition: on an arrival
 
 
 class Train(_Record, frozen=True):

@@ -16,8 +16,9 @@ def slowed(route: Route, length: float, run_ups: RunUps) -> Route | None:
     """
     places = [
         (start, end, pace)
-        for start, end, pace, _ in route.habits
-        if pace < 1.0 and not run_ups.touch(start, end + length)
+        for begins, ends, pace, _ in route.habits
+        for start, end in run_ups.outside(begins, ends)
+        if pace < 1.0 and (end == ends or end - start > length)
     ]
     if not (places and route.limits):
         return None

@@ -1,6 +1,7 @@
 """Where a train is in its timetable."""
 
 import math
+from typing import Final
 
 from driver_agent.errors import ProtocolError
 from driver_agent.messages import (
@@ -9,6 +10,9 @@ from driver_agent.messages import (
     StopSignalDetermined,
     Train,
 )
+
+_DWELL: Final = 30.0  # s; assumed where the host gives none
+_LOOKED_AT: Final = 12  # lines of the timetable
 
 
 class Journey:
@@ -65,6 +69,24 @@ class Journey:
             if timed and activity.time is not None:
                 passes.append((position, activity.time))
         return passes
+
+    def latest_arrival(self, haste: float) -> float:
+        """At the next stop, for the first planned time beyond it to be kept.
+
+        The runs between take `haste` times their minimum. Infinite if nothing is known.
+        """
+        needed = 0.0
+        for index in range(self._stop, min(self._stop + _LOOKED_AT, len(self._plan))):
+            activity = self._plan[index]
+            if index > self._stop and activity.kind != "departure":
+                if activity.minimum_running_time is None:
+                    continue
+                needed += haste * activity.minimum_running_time
+            if index > self._stop and activity.time is not None:
+                return activity.time - needed
+            if activity.kind == "arrival":
+                needed += _DWELL if activity.minimum_dwell is None else activity.minimum_dwell
+        return math.inf
 
     def stops(self) -> list[float]:
         """The positions of those that are known."""

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
+from itertools import pairwise
 from typing import Final
 
 from driver_agent.beliefs.limits import Limits
@@ -36,9 +37,10 @@ class RunUps:
     def covers(self, position: float) -> bool:
         return bisect_right(self.edges, position) % 2 == 1
 
-    def touch(self, start: float, end: float) -> bool:
-        first = bisect_right(self.edges, start)
-        return first % 2 == 1 or first != bisect_right(self.edges, end)
+    def outside(self, start: float, end: float) -> list[tuple[float, float]]:
+        """The parts of a stretch that lie on none."""
+        cuts = [start, *[edge for edge in self.edges if start < edge < end], end]
+        return [(a, b) for a, b in pairwise(cuts) if not self.covers((a + b) / 2)]
 
     def is_near(self, position: float) -> bool:
         return self.changes_at - position < _NEAR

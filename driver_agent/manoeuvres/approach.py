@@ -72,6 +72,10 @@ class Approach(Stopping):
         self._gathering = beliefs.controls.mode is TRACTION or self._shape.roll == 0.0
         self._floor = _KEPT * min(beliefs.speed, self._shape.speed)
 
+    def _pull(self, beliefs: Beliefs) -> float:
+        slopes, left = beliefs.slopes, self._aim - beliefs.position
+        return min(slopes.pull, slopes.work(beliefs.position, self._aim) / max(left, 1.0))
+
     def _final_line(self) -> tuple[float, float, float]:
         return 0.0, 0.0, self._shape.final_rate
 

@@ -168,9 +168,13 @@ class Stopping:
         if self._glide.regaining and floor > _WALK:
             plan.wake_at(near)
 
+    def _pull(self, beliefs: Beliefs) -> float:
+        """What the driver expects of the gradient in the final braking."""
+        return beliefs.slopes.pull
+
     def _final_bounds(self, beliefs: Beliefs) -> tuple[float, float]:
         """The gentlest and the hardest rate at which a final braking may begin."""
-        pull = beliefs.slopes.pull
+        pull = self._pull(beliefs)
         gentlest = max(_GENTLEST_FINAL, 0.05 - pull)
         hardest = max(beliefs.stock.service_deceleration - pull, 0.01)
         return min(gentlest, hardest), hardest

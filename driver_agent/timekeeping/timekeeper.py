@@ -6,12 +6,13 @@ from typing import Final
 from driver_agent.beliefs.base import Beliefs
 from driver_agent.beliefs.controls import BRAKE
 from driver_agent.beliefs.habits import ease_between
+from driver_agent.beliefs.limits import Limits
 from driver_agent.manoeuvres.mind import Mind
 from driver_agent.manoeuvres.traction import Traction
 from driver_agent.plan import is_due
 from driver_agent.styles import Pace
 from driver_agent.timekeeping.forecast import Forecast
-from driver_agent.timekeeping.goals import Goal, goals_of_run, in_mind
+from driver_agent.timekeeping.goals import IN_HASTE, Goal, Times, goals_of_run, in_mind
 from driver_agent.timekeeping.manner import (
     EASIEST,
     HURRIED,
@@ -60,23 +61,33 @@ class Timekeeper:
         if end != self._end:
             self._end, self._forecast = end, None
             self._goals = goals_of_run(
-                beliefs, self._usual_time(beliefs), self._aim, self._mind.settings.maintain_max
+                beliefs, self._times(beliefs), self._aim, self._mind.settings.maintain_max
             )
         if self._forecast is None or self._is_outdated(beliefs, self._forecast):
             self._think_ahead(beliefs)
         return True
 
-    def _usual_time(self, beliefs: Beliefs) -> float:
-        """For a run without a planned one: the supplement, the model's extra, and local habits."""
-        least = beliefs.minimum_running_time()
+    def _times(self, beliefs: Beliefs) -> Times:
+        """The usual time is the minimum with the supplement, the model's extra and local habits."""
+        journey, after_passes, cost = beliefs.journey, 1.0, 0.0
+        least = journey.end.minimum_running_time
+        passes = journey.timed_passes() if journey.end.time is None else []
+        slowed = beliefs.limits is not beliefs.posted and journey.end.time is None
+        if least is None or passes or slowed:
+            fastest = self._in_haste(beliefs, beliefs.posted)
+            whole = max(fastest.time - beliefs.departed, 1.0)
+            least = whole / IN_HASTE if least is None else least
+            if passes:
+                after_passes = (fastest.time - fastest.time_at(passes[-1][0])) / whole
+            if slowed:
+                cost = self._in_haste(beliefs, beliefs.limits).time - fastest.time
         share = 1.0 + beliefs.supplement + ease_between(beliefs.route, beliefs.origin, self._end)
-        usual = share * least + self._mind.model.regressions["extra_time_s"](least)
-        if beliefs.limits is beliefs.posted or beliefs.journey.end.time is not None:
-            return usual
-        manner = Manner(self._habits, self._stop, HURRIED, math.inf)
-        slowed = Picture(beliefs, beliefs.limits, [self._end], self._traction).drive(manner)
-        posted = Picture(beliefs, beliefs.posted, [self._end], self._traction).drive(manner)
-        return usual + slowed.time - posted.time
+        extra = self._mind.model.regressions["extra_time_s"](least)
+        return Times(least, share * least + extra + cost, after_passes)
+
+    def _in_haste(self, beliefs: Beliefs, limits: Limits) -> Forecast:
+        picture = Picture(beliefs, limits, [self._end], self._traction)
+        return picture.drive(Manner(self._habits, self._stop, HURRIED, math.inf))
 
     def pace(self, beliefs: Beliefs) -> Pace:
         position, forecast = beliefs.position, self._forecast

@@ -156,7 +156,9 @@ class Layout:
                 signal = (
                     Signal(number, self.signals[number]) if number < len(self.signals) else None
                 )
-                plan.append(PlanActivity("arrival", name, call.arrival, signal, at, minimum))
+                plan.append(
+                    PlanActivity("arrival", name, call.arrival, signal, at, minimum, call.min_dwell)
+                )
             if index < len(calls) - 1:
                 plan.append(PlanActivity("departure", name, call.departure, None, at))
         return tuple(plan)

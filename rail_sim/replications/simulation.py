@@ -52,7 +52,7 @@ class Simulation:
 def simulate(
     scenario: Scenario | str | Path,
     *,
-    model: Model | None = None,
+    model: Model | str | Path | None = None,
     driver: str = "agent",
     settings: Settings | None = None,
     styles: Mapping[str, Style] | None = None,
@@ -74,7 +74,8 @@ def simulate(
     as in a GPS log: while the train is faster. `record` is a file for every message and reply.
     `resume` is a folder that keeps finished work, so that the same call need not do it again.
     """
-    sound, model = open_sound(scenario), model or load_model()
+    sound = open_sound(scenario)
+    model = model if isinstance(model, Model) else load_model(model or "published")
     check_size([sound], replications)
     order = Order(
         sound,

@@ -1,11 +1,11 @@
 """`agent` keeps its plan, and spends its slack as a person does. All lines are made up."""
 
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 import pytest
-from driving import HEAVY, UNIT, clock, drive, hold, line, model_with
+from driving import HEAVY, START, UNIT, clock, drive, hold, line, model_with
 from hypothesis import given
 from hypothesis import strategies as st
 from msgspec.structs import replace
@@ -14,6 +14,7 @@ from driver_agent import DRIVERS, Settings
 from driver_agent import messages as m
 from driver_lab import load_scenario, simulate
 from rail_sim.layout import Layout
+from rail_sim.timeline import Timeline
 
 CASES = Path(__file__).parents[1] / "cases" / "driving"
 EXACT = model_with(arrival_aim_s=0)
@@ -150,3 +151,48 @@ def test_any_feasible_arrival_is_kept(stock, km, limits, rises, slack):
 def test_a_late_driver_brakes_for_a_slow_throat_and_only_then_for_the_platform():
     run = drive(timed(1, (0, 10_000), [(0, 160), (8800, 40)]), model=EXACT).check()
     assert min(run.kmh_between(8800, 9800)) > 38
+
+
+def three(*calls, at=3000, **keys):
+    calls = [
+        {"station": name, **call}
+        for name, call in zip("ABC", ({"departure": "06:00"}, *calls), strict=True)
+    ]
+    return drive(line((0, at, 20_000), train={"calls": calls}, **keys), model=EXACT).check()
+
+
+def test_a_pass_on_time_leaves_an_untimed_end_as_it_was():
+    limits = {"limits": [(0, 30), (3000, 140)]}
+    free = drive(line((0, 20_000), **limits), model=EXACT).time
+    assert three({"pass": clock(395)}, {}, **limits).time == pytest.approx(free, abs=20)
+
+
+def test_a_later_planned_time_hurries_an_untimed_run():
+    first = partial(three, at=12_000)
+    easy = first({}, {}).time
+    assert first({"departure": clock(easy + 42 - 15)}, {}).time == pytest.approx(easy - 15, abs=3)
+    assert first({}, {"arrival": clock(300)}).time < easy - 20
+    assert first({"departure": clock(900)}, {}).time == pytest.approx(easy)
+
+
+def test_close_passes_in_whole_minutes_do_not_make_the_speed_saw():
+    places = list(range(0, 24_001, 1500))
+    alone = drive(line((0, 24_000)), model=EXACT)
+    timeline = Timeline(alone.outcome.trajectories[0])
+    minutes = np.round((timeline.passing_time(np.array(places[1:-1], float)) - START) / 60)
+    calls = [{"station": chr(66 + n), "pass": clock(60 * at)} for n, at in enumerate(minutes)]
+    ends = {"station": "A", "departure": "06:00"}, {"station": "Q", "arrival": clock(alone.time)}
+    run = drive(line(places, train={"calls": [ends[0], *calls, ends[1]]}), model=EXACT).check()
+    assert run.outcome.rides[0].energy_kwh < 1.05 * alone.outcome.rides[0].energy_kwh
+
+
+def test_a_weak_train_uses_its_slack_without_being_told_its_minimum():
+    def untold(send, message):
+        if isinstance(message, m.TimeTable):
+            (train,) = message.trains
+            plan = tuple(replace(each, minimum_running_time=None) for each in train.plan)
+            message = m.TimeTable((replace(train, plan=plan),))
+        return send(message)
+
+    weak = timed(1300, stock=HEAVY | {"max_power_kw": 700})
+    assert drive(weak, model=EXACT, through=untold).check().time == pytest.approx(1300, abs=20)

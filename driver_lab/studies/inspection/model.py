@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from driver_agent import Hub, InputError
 from driver_agent.model import Distribution, Model, Node, Regression, Tree
 from driver_agent.ranges import out_of_range
+from driver_lab.studies.calibration.dials import CALIBRATED
 from driver_lab.studies.inspection.findings import Inspection, Table, figure
 
 # Rules of thumb for when a fit deserves a second look.
@@ -104,6 +105,8 @@ def _choice(leaf: Node) -> tuple[str, str]:
 
 
 def _warnings(model: Model) -> Iterator[str]:
+    if CALIBRATED in model.distributions["pace_share"].note:
+        yield "it was calibrated by its pace, which no longer sets a driving time; fit it again"
     for group in (model.distributions, model.regressions, model.constants, model.trees):
         for name, each in group.items():
             if each.origin != "fitted":

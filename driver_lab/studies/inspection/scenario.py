@@ -133,6 +133,9 @@ def _line_warnings(layout: Layout) -> Iterator[str]:
     for name in layout.scenario.stock:
         if name not in layout.vehicles:
             yield f"no train uses stock {name!r}"
+    for kind in layout.scenario.line.speed_limits_by_kind:
+        if all(train.service.kind != kind for train in layout.trains):
+            yield f"there are limits for the kind {kind!r}, and no train has that `kind`"
     first = min(train.calls[0].departure or 0.0 for train in layout.trains)
     for signal, until in layout.holds.items():
         if until <= first:

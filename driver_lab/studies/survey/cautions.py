@@ -33,7 +33,7 @@ def cautions_of(scenarios: Sequence[Scenario], rides: Sequence[Ride]) -> list[st
             sentences.append(
                 f"{counted(len(found), 'run')} {verb} {what}: {listed(names, _NAMED)}."
             )
-    return [*sentences, *_thinly_ridden(scenarios, runs)]
+    return [*sentences, *_thinly_ridden(scenarios, runs), *_seldom_served(scenarios, runs)]
 
 
 def _doubts(scenario: Scenario) -> Iterator[str]:
@@ -85,4 +85,20 @@ def _thinly_ridden(scenarios: Sequence[Scenario], runs: Sequence[Run]) -> Iterat
             yield (
                 f"{scenario.name}: on {thin} of {counted(len(ridden), 'section')} one ride is all "
                 "there is, so a signal may pass for a station or a limit."
+            )
+
+
+def _seldom_served(scenarios: Sequence[Scenario], runs: Sequence[Run]) -> Iterator[str]:
+    for scenario in scenarios:
+        names = [station.name for station in scenario.line.stations]
+        order = {name: index for index, name in enumerate(names)}
+        stops, passes = np.zeros(len(names)), np.zeros(len(names))
+        for run in runs:
+            if run.origin in order and order[run.origin] < order.get(run.destination, -1):
+                stops[order[run.destination]] += 1
+                passes[order[run.origin] + 1 : order[run.destination]] += 1
+        if seldom := [names[index] for index in np.flatnonzero((stops > 0) & (stops < passes))]:
+            yield (
+                f"{scenario.name}: fewer than half of the rides stop at {listed(seldom, _NAMED)}. "
+                "What is a signal and no station should be a check in the scenario."
             )

@@ -25,11 +25,18 @@ _AT_IT: Final = 20.0  # m before the red margin; a train may wait here, short of
 class SignalledChecks:
     """On a line with signals, a check holds the first one at or after its position."""
 
-    def __init__(self, drawn: list[DrawnCheck], layout: Layout, occupant: Occupant) -> None:
+    def __init__(
+        self, drawn: list[DrawnCheck], train: PlannedTrain, layout: Layout, occupant: Occupant
+    ) -> None:
         self._occupant = occupant
         self._signals, self._near = layout.signals, layout.rules.red_margin_m + _AT_IT
-        self._red_for = {layout.next_signal(each.position): each.red_for for each in drawn}
-        occupant.checked = sorted(at for at in self._red_for if at < len(layout.signals))
+        self._red_for: dict[int, float] = {}
+        for check in drawn:
+            signal = _signal_of(check, train, layout)
+            self._red_for[signal] = max(check.red_for, self._red_for.get(signal, 0.0))
+        occupant.checked = sorted(
+            at for at in self._red_for if occupant.head <= at < len(layout.signals)
+        )
         self.clears_at = math.inf
 
     def clear(self, time: float, position: float, waits: bool) -> bool:
@@ -44,6 +51,17 @@ class SignalledChecks:
             if warned or position >= self._signals[signal] - self._near:
                 self.clears_at = time + self._red_for[signal]
         return cleared
+
+
+def _signal_of(check: DrawnCheck, train: PlannedTrain, layout: Layout) -> int:
+    """A check before a stop stays before it, since the dwell would hide one at the exit signal."""
+    signal = layout.next_signal(check.position)
+    stops = [call.position for call in train.calls if call.stops]
+    ahead = min([at for at in stops if at > check.position], default=math.inf)
+    behind = max([at for at in stops if at <= check.position], default=-math.inf)
+    if signal == layout.next_signal(ahead) and signal > layout.next_signal(behind):
+        return signal - 1
+    return signal
 
 
 class _Pair:

@@ -1,5 +1,7 @@
 """Keeps one train's calls: which is next, when it may leave, and the rides between them."""
 
+import math
+
 from driver_agent.messages import ActivityKind, RealisationTrainActivity
 from rail_sim.hosts.builtin.cab import Cab
 from rail_sim.hosts.builtin.recorder import Recorder
@@ -38,6 +40,11 @@ class Itinerary:
     @property
     def following(self) -> PlannedCall:
         return self._calls[self.index + 1]
+
+    def next_stop(self) -> float:
+        """The position of the first after the present call."""
+        later = [call.position for call in self._calls[self.index + 1 :] if call.stops]
+        return later[0] if later else math.inf
 
     def stops_at(self, position: float) -> bool:
         call = self.call

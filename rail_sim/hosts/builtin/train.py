@@ -49,7 +49,7 @@ class RunningTrain:
         self._lone_checks: LoneChecks | None = None
         drawn = replication.checks_of(planned)
         if drawn and self._layout.signals:
-            self._checks = SignalledChecks(drawn, self._layout, occupant)
+            self._checks = SignalledChecks(drawn, planned, self._layout, occupant)
         elif drawn:
             logbook = self._itinerary.logbook
             self._lone_checks = LoneChecks(drawn, planned, motion, cab, recorder, logbook)
@@ -154,7 +154,7 @@ class RunningTrain:
         motion = self._motion
         waits = self._stage is ALLOWED and self._layout.rules.departs_on_better_than_yellow
         if self._lone_checks is not None and waits:
-            self._lone_checks.start_before(self._itinerary.following.position)
+            self._lone_checks.start_before(self._itinerary.next_stop())
         if self._checks is not None and self._checks.clear(motion.time, motion.position, waits):
             self._show_improvement()
         if self._lone_checks is not None and not self._lone_checks.attend():

@@ -25,6 +25,7 @@ def test_a_sound_survey_has_no_cautions(tmp_path):
         ([calling(400, 120, 400)] * 2, "m apart, so one may be a signal"),
         ([calling(400, 400, 4000, top=40)] * 2, "km/h is implausibly high"),
         ([*[calling(2000, top=16)] * 4, calling(2000, top=30)], "a receiver's error: ride4"),
+        ([*[calling(4000)] * 4, *[calling(2000, 2000)] * 2], "fewer than half of the rides stop"),
     ],
 )
 def test_what_is_implausible_is_named(tmp_path, journeys, words):

@@ -108,6 +108,8 @@ def test_no_habit_stalls_a_train_on_a_run_up():
     hump = {"gradients": [(6000, 32), (7500, 0)], "stock": HEAVY}
     run = drive(habitual({"from_m": 5000, "to_m": 7000, "pace": 0.1}, **hump)).check()
     assert run.kmh_at(6000) > 30
+    wide = drive(habitual({"from_m": 0, "to_m": 7000, "pace": 0.3}, **hump)).check()
+    assert wide.kmh_at(1000) < 45 < wide.kmh_at(6000)
 
 
 @pytest.mark.parametrize(
@@ -130,3 +132,22 @@ def test_what_cannot_be_is_refused(top, message):
 )
 def test_a_check_just_beyond_a_platform_keeps_no_train_for_ever(position, signals):
     drive(checked(check(position), **signals)).check()
+
+
+def test_a_timing_point_before_a_check_does_not_hide_it_from_a_waiting_train():
+    calls = [
+        {"station": "A", "departure": "06:00"},
+        {"station": "B", "pass": "06:01"},
+        {"station": "C"},
+    ]
+    rules = {"departs_on_better_than_yellow": True}
+    drive(checked(check(900), rules=rules, stations=(0, 500, 5000), train={"calls": calls})).check()
+
+
+def test_on_a_signalled_line_a_check_stays_before_its_stop_and_the_longer_of_two_holds():
+    free = drive(line(**SIGNALLED)).time
+    assert drive(checked(check(None, seconds=300), **SIGNALLED)).check().time > free + 150
+    assert (
+        drive(checked(check(5000, seconds=400), check(5500, seconds=5), **SIGNALLED)).time
+        > free + 250
+    )
