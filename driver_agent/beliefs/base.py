@@ -49,7 +49,8 @@ class Beliefs:
         self.journey = Journey(train, host.exit_signal_distance, state.speed < _AT_REST)
         self.posted = self._limits_of(placed)
         stops = sorted([at for at in self.journey.stops() if at > state.position])
-        self.run_ups = RunUps(self.slopes, self.posted, stock, [state.position, *stops])
+        signalled = len(self.lookout.positions()) > 0
+        self.run_ups = RunUps(self.slopes, self.posted, stock, [state.position, *stops], signalled)
         self.route = route = placed.route
         own = slowed(route, stock.length, self.run_ups) if has_habits and route else None
         # The posted limits, or lower ones where the driver is used to less.

@@ -12,6 +12,7 @@ from driver_agent.beliefs.stock import Stock
 _STEP: Final = 25.0  # m
 _AT_THE_CREST: Final = 3.0  # m/s
 _TRUSTED: Final = 0.9  # of the traction
+_WARNED: Final = 2500.0  # m before a platform, within which its yellow may stand
 _NEAR: Final = 5000.0  # m, within which a signal may check a train for a run-up
 _LONGEST: Final = 4000  # steps, for one climb
 
@@ -19,14 +20,22 @@ _LONGEST: Final = 4000  # steps, for one climb
 class RunUps:
     """Each reaches back from the crest to where a train could start from rest and get over."""
 
-    def __init__(self, slopes: Slopes, limits: Limits, stock: Stock, stops: list[float]) -> None:
+    def __init__(
+        self, slopes: Slopes, limits: Limits, stock: Stock, stops: list[float], signalled: bool
+    ) -> None:
         """`stops` begins with where the train is placed."""
         self.edges: list[float] = []  # rising: each start, and then its end
         for foot, crest in slopes.too_steep(stock.traction(0.0) - stock.resistance(0.0) - 0.01):
             if crest <= stops[0]:
                 continue
             stop = stops[max(bisect_left(stops, foot) - 1, 0)]
-            start = _start_of(foot, crest, stop, slopes, limits, stock)
+            top = min(crest, foot + _STEP * _LONGEST / 2)
+            start = _start_of(foot, top, _AT_THE_CREST, stop, slopes, limits, stock)
+            if signalled and any(foot < at < crest + _WARNED for at in stops):
+                # A yellow for that platform may come on the climb, so all speed counts.
+                start = min(
+                    start, _start_of(foot, foot, stock.top_speed, stop, slopes, limits, stock)
+                )
             while self.edges and self.edges[-1] >= start:
                 self.edges.pop()
                 start = min(start, self.edges.pop())
@@ -52,11 +61,16 @@ class RunUps:
 
 
 def _start_of(
-    foot: float, crest: float, stop: float, slopes: Slopes, limits: Limits, stock: Stock
+    foot: float,
+    position: float,
+    speed: float,
+    stop: float,
+    slopes: Slopes,
+    limits: Limits,
+    stock: Stock,
 ) -> float:
-    """Works back from the crest at full power, but not beyond the stop before."""
-    position = min(crest, foot + _STEP * _LONGEST / 2)
-    energy = _AT_THE_CREST * _AT_THE_CREST / 2
+    """Works back from a speed at a position at full power, but not beyond the stop before."""
+    energy = speed * speed / 2
     for _ in range(_LONGEST):
         if position <= stop or (energy == 0.0 and position < foot):
             break

@@ -101,7 +101,7 @@ class Manner:
             # These forms make `ease` about the share by which a run takes longer.
             liking += (1.0 - _OWN_COAST) * ease / (ease + 0.2)
             self.cruise = peak / (1.0 + ease * ease / (ease + 0.15))
-            self.ceiling = self.cruise * (1.35 + 0.05 / ease)
+            self.ceiling = self.cruise * (1.0 + 1.0 / ease)
             gentler = 1.0 - 0.25 * ease / (ease + 0.15)
         self.coast_loss = liking * habits.coasting  # the share of its speed lost before a braking
         firm = max(habits.firm_rate, stop.first_rate)

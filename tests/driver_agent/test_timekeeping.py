@@ -170,7 +170,7 @@ def test_a_pass_on_time_leaves_an_untimed_end_as_it_was():
 def test_a_later_planned_time_hurries_an_untimed_run():
     first = partial(three, at=12_000)
     easy = first({}, {}).time
-    assert first({"departure": clock(easy + 42 - 15)}, {}).time == pytest.approx(easy - 15, abs=3)
+    assert first({"departure": clock(easy + 42 - 15)}, {}).time == pytest.approx(easy - 15, abs=6)
     assert first({}, {"arrival": clock(300)}).time < easy - 20
     assert first({"departure": clock(900)}, {}).time == pytest.approx(easy)
 

@@ -26,7 +26,7 @@ def test_no_train_is_ever_stuck_unsafe_or_too_fast(seed, driver, settings):
             assert point.speed * 3.6 <= limit * 3.6 + 5.1
 
 
-@pytest.mark.parametrize("seed", [*range(10), 53])
+@pytest.mark.parametrize("seed", [*range(10), 53, 1528])
 def test_no_driver_alone_stalls_where_flat_out_gets_through(seed):
     layout = run_up_layout(seed)
     faults = {driver: drive(layout, driver, seed=seed).outcome.faults for driver in DRIVERS}
