@@ -51,7 +51,11 @@ class Timekeeper:
         return self._habits.pace * min(limit, beliefs.stock.top_speed)
 
     def reconsider(self) -> None:
-        self._forecast = None
+        """After a hindrance. A driver who was too late already has nothing to think over."""
+        forecast = self._forecast
+        hurries = forecast is not None and forecast.manner.ease == HURRIED
+        if not (hurries and len(self._goals) == 1):
+            self._forecast = None
 
     def keep_time(self, beliefs: Beliefs) -> bool:
         """Bring the manner up to date. False while the run's end is unknown, or reached."""
