@@ -1,10 +1,13 @@
 """Reads the files that people edit by hand, and says in plain words what is wrong with one."""
 
 import re
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from driver_agent.errors import InputError
 
+_BLOCK = 1 << 16
 MOST_DOCUMENT_BYTES = 32 << 20
 
 _KINDS = {
@@ -48,7 +51,9 @@ def read_document(path: Path) -> str:
     """JSON and TOML are Unicode by their standards, so no code page is guessed."""
     try:
         with path.open("rb") as file:
-            raw = file.read(MOST_DOCUMENT_BYTES + 1)
+            # In blocks, since one read would set aside room for the whole limit.
+            blocks = iter(partial(file.read, _BLOCK), b"")
+            raw = b"".join(islice(blocks, MOST_DOCUMENT_BYTES // _BLOCK + 1))
         if len(raw) > MOST_DOCUMENT_BYTES:
             raise InputError(f"{path}: it exceeds the limit of {MOST_DOCUMENT_BYTES >> 20} MiB")
         return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
