@@ -16,9 +16,9 @@ from driver_agent.railway import (
     time_until_emergency_curve,
 )
 from driver_agent.rules import Rule
-from driver_agent.safety import OVERSPEED, atp_demand
+from driver_agent.safety import atp_demand
 from driver_agent.situations import Situation
-from driver_agent.timekeeping.manner import GENTLEST
+from driver_agent.timekeeping.manner import GENTLEST, SLOW
 
 
 class _Stage(Enum):
@@ -35,7 +35,6 @@ _FIRST: Final = _Stage.FIRST
 _ROLLING: Final = _Stage.ROLLING
 _FINAL: Final = _Stage.FINAL
 
-_SLOW: Final = ON_SIGHT_SPEED + OVERSPEED  # a train no faster than this skips the first braking
 _GENTLEST_FINAL: Final = 0.06  # m/s2
 _WALK: Final = 3.0  # m/s; the floor of a coast close to the stopping point
 
@@ -109,7 +108,7 @@ class Stopping:
             self._roll(beliefs, plan, "coast to the onset")
 
     def _is_slow(self, speed: float) -> bool:
-        return speed <= _SLOW
+        return speed <= SLOW
 
     def _first_braking(self, beliefs: Beliefs, distance: float) -> tuple[float, float]:
         """Its rate and its end speed, which is zero if it is the only one."""
@@ -155,7 +154,7 @@ class Stopping:
             brake_at(beliefs, plan, min(rate, 10.0), atp_demand(beliefs), 0.0, rule)
         else:
             self._roll(beliefs, plan, "coast between the brakings")
-            plan.stay_below(max(_SLOW, self._end_speed))
+            plan.stay_below(max(SLOW, self._end_speed))
 
     def _roll(self, beliefs: Beliefs, plan: Plan, name: str) -> None:
         """The exception: a train that crawls far from the stopping point gets traction."""

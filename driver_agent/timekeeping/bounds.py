@@ -7,7 +7,7 @@ import math
 from typing import Final
 
 from driver_agent.beliefs.stock import Stock
-from driver_agent.railway import ATP_TOLERANCE
+from driver_agent.safety import OVERSPEED
 from driver_agent.timekeeping.manner import Manner
 from driver_agent.timekeeping.terrain import Stretch
 
@@ -36,7 +36,7 @@ class Piece:
 
 def top_speed(manner: Manner, limit: float, stock: Stock) -> float:
     """What the driver takes a limit to mean."""
-    return min(manner.pace * limit, limit + ATP_TOLERANCE - 0.01, stock.top_speed)
+    return min(manner.pace * limit, limit + OVERSPEED, stock.top_speed)
 
 
 def bounds(stretches: list[Stretch], manner: Manner, stock: Stock, stops: bool) -> list[Piece]:
@@ -63,8 +63,7 @@ class _Braking:
             if stretch.run_up:
                 self._lay_run_up(stretch)
                 continue
-            speed = min(top_speed(self._manner, stretch.limit, self._stock), self._manner.ceiling)
-            top = speed * speed / 2
+            top = _top_energy(self._manner, stretch, self._stock)
             if top < self._bound:
                 self._for_stop = False
             roll_from = min(max(self._roll_from, stretch.start), stretch.end)
@@ -100,7 +99,7 @@ def _lay_coasts(pieces: list[Piece], manner: Manner, stock: Stock) -> None:
         stretch = piece.stretch
         if not braking:
             braked_until = piece.end
-        braking = piece.rate > 0.0 or piece.bound < _energy(manner, stretch, stock) - 1e-6
+        braking = piece.rate > 0.0 or piece.bound < _top_energy(manner, stretch, stock) - 1e-6
         if stretch.run_up:
             curve = _FREE
             continue
@@ -120,6 +119,6 @@ def _lay_coasts(pieces: list[Piece], manner: Manner, stock: Stock) -> None:
         curve = max(curve + piece.curve_rate * (piece.end - piece.start), piece.floor)
 
 
-def _energy(manner: Manner, stretch: Stretch, stock: Stock) -> float:
+def _top_energy(manner: Manner, stretch: Stretch, stock: Stock) -> float:
     speed = min(top_speed(manner, stretch.limit, stock), manner.ceiling)
     return speed * speed / 2

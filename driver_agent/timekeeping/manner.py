@@ -13,13 +13,14 @@ from driver_agent.railway import (
     deceleration_over,
     speed_after,
 )
+from driver_agent.safety import OVERSPEED
 
 HURRIED: Final = -1.0
 OWN_WAY: Final = 0.0
 EASIEST: Final = 2.5
 
 GENTLEST: Final = 0.1  # m/s2; where less would do, a driver coasts and brakes later
-_SLOW: Final = ON_SIGHT_SPEED + 5 * KMH  # a train no faster than this needs no first braking
+SLOW: Final = ON_SIGHT_SPEED + OVERSPEED  # a train no faster than this skips the first braking
 _HARDEST: Final = 0.92  # of the service deceleration; no driver plans on all of it
 _OWN_COAST: Final = 0.4  # of a driver's longest coast, with neither haste nor ease
 _SHORTEST_ROLL: Final = 3.0  # s; for less, the brake is not released
@@ -66,7 +67,7 @@ def habitual_stop(habits: Habits, model: Model, stock: Stock, speed: float) -> S
     hardest = _HARDEST * stock.service_deceleration
     onset = habits.due * speed + braking_distance(speed, 0.0, stock.max_deceleration)
     rolling, left = speed, onset
-    if speed > _SLOW:
+    if speed > SLOW:
         rolling = min(habits.roll_speed, speed)
         left = model.regressions["stop_first_end_m"](max(habits.due - habits.due_fall, 0.0))
     final = model.regressions["stop_final_onset_m"](rolling / KMH) + habits.final_scatter

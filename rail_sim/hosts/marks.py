@@ -22,7 +22,7 @@ class Kind(IntEnum):
     CALL = auto()  # a timing point, or the far end of a stopping window
 
 
-_PAST: Final = 1e-6  # a head that rests exactly at a point has not passed it
+PAST: Final = 1e-6  # a head that rests exactly at a point has not passed it
 
 
 class Mark:
@@ -41,14 +41,14 @@ def marks_of(layout: Layout, train: PlannedTrain) -> list[Mark]:
     places = {
         Kind.GRADIENT: [start for start, _ in profile.gradients],
         Kind.LIMIT: [start for start, _ in profile.limits],
-        Kind.TAIL_PAST_SIGNAL: [at + length + _PAST for at in layout.signals],
-        Kind.SIGNAL: [at + _PAST for at in layout.signals],
-        Kind.SIGN: [sign.position + _PAST for sign in train.way.signs.all],
-        Kind.SWITCH: [switch.position + _PAST for switch in layout.switches],
+        Kind.TAIL_PAST_SIGNAL: [at + length + PAST for at in layout.signals],
+        Kind.SIGNAL: [at + PAST for at in layout.signals],
+        Kind.SIGN: [sign.position + PAST for sign in train.way.signs.all],
+        Kind.SWITCH: [switch.position + PAST for switch in layout.switches],
         Kind.ADVICE_ENDS: [end for _, end, _ in layout.advice],
         Kind.ADVICE_BEGINS: [start for start, _, _ in layout.advice],
         Kind.CALL: [-math.inf]
-        + [call.position + (window if call.stops else 0.0) + _PAST for call in train.calls[1:]],
+        + [call.position + (window if call.stops else 0.0) + PAST for call in train.calls[1:]],
     }
     start = train.calls[0].position
     ahead = sorted(

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from driver_agent import Model
 from driver_lab.studies.calibration.from_runs import trains_over, tuned_to_runs
+from driver_lab.studies.calibration.tuning import FEWEST
 from driver_lab.studies.comparison.speeds import speed_bands
 from driver_lab.studies.places.checks import find_checks
 from driver_lab.studies.places.observed import Link, Section, links_of, sections_of
@@ -21,7 +22,6 @@ from rail_sim.replications.simulation import simulate
 from rail_sim.scenario.format import Habit, Scenario
 
 _TRIALS = 12  # rides of each section, in the drivers' general way
-_FEWEST = 5  # runs
 
 
 @dataclasses.dataclass(frozen=True)
@@ -54,7 +54,7 @@ def learn_places(
     untimed = [s for s in sections if s.train.calls[-1].arrival is None]
     model = with_firm_braking(model, sections)
     model = tuned_to_runs(model, [run for each in timed for run in each.unchecked], bare, seed)
-    if sum(len(section.runs) for section in untimed) < _FEWEST:
+    if sum(len(section.runs) for section in untimed) < FEWEST:
         return Learned(model, checked)
     timing = fit_timing(untimed)
     eased = [replace(line, habits=_habits(line, timing.ease, {})) for line in bare]

@@ -14,11 +14,11 @@ from rail_sim.hosts.builtin.interlocking import Occupant
 from rail_sim.hosts.builtin.motion import Motion
 from rail_sim.hosts.builtin.recorder import Recorder
 from rail_sim.hosts.logbook import Logbook
+from rail_sim.hosts.marks import PAST
 from rail_sim.layout import Layout
 from rail_sim.layout.checks import DrawnCheck
 from rail_sim.layout.timetable import PlannedTrain
 
-_PAST: Final = 1e-6  # a head that rests exactly at a signal has not passed it
 _AT_IT: Final = 20.0  # m before the red margin; a train may wait here, short of a warning so close
 
 
@@ -102,7 +102,7 @@ class LoneChecks:
         if self._index == len(self._pairs):
             return math.inf
         pair = self._pairs[self._index]
-        return (pair.signal if self._warned else pair.warning) + _PAST
+        return (pair.signal if self._warned else pair.warning) + PAST
 
     def start_before(self, stop: float) -> None:
         """Start the time of the next check, if it stands before this position."""
