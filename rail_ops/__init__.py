@@ -1,0 +1,1 @@
+"""Decisions that run a railway, each tried on the simulator."""
