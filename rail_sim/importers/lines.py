@@ -15,7 +15,7 @@ from driver_agent.railway import KMH
 from rail_kit.limits import LINE_FILE_BYTES
 from rail_kit.tables.text import read_text
 from rail_sim.layout import Layout
-from rail_sim.scenario.format import FORMAT, Scenario, scenario_from
+from rail_sim.scenario.format import FORMAT, Scenario, line_scenario_from
 from rail_sim.scenario.stock import library
 
 Steps = list[tuple[float, float]]  # (from, value)
@@ -177,7 +177,7 @@ def _scenario(line: _Line, stock: str) -> Scenario:
     ]
     calls = [{"station": station["name"]} for station in stations]
     calls[0]["departure"] = "08:00:00"
-    return scenario_from(
+    return line_scenario_from(
         {
             "format": FORMAT,
             "name": line.name,

@@ -22,7 +22,7 @@ from rail_kit.toml_files import faults_in
 from rail_sim.hosts.outcome import KeptCall, Outcome, Ride, Trajectory
 from rail_sim.replications.batches import HostName, Order, Shelf, layout_of
 from rail_sim.replications.row_table import RowTable
-from rail_sim.scenario.format import Scenario, load_scenario
+from rail_sim.scenario.format import Scenario, load_scenario, on_a_line
 
 _FAULTS_LISTED = 100
 
@@ -103,7 +103,7 @@ def open_sound(scenario: Scenario | str | Path) -> Scenario:
     if isinstance(scenario, Scenario):
         layout_of(scenario)
         return scenario
-    loaded = load_scenario(scenario)
+    loaded = on_a_line(load_scenario(scenario), "simulating")
     with faults_in(scenario):
         layout_of(loaded)
     return loaded

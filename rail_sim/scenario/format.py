@@ -1,4 +1,4 @@
-"""The scenario file: a line, its rolling stock and a timetable, in railway units."""
+"""The scenario file: a line or a network, its rolling stock and a timetable, in railway units."""
 
 import datetime
 import re
@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 import msgspec
 import tomli_w
-from msgspec import Meta, Struct
+from msgspec import Meta
 
 from driver_agent.documents import plain_words
 from driver_agent.errors import InputError
@@ -15,52 +15,58 @@ from driver_agent.messages import TrainKind
 from driver_agent.railway import BRAKING_CRITERION
 from rail_kit import limits
 from rail_kit.toml_files import check_finite, check_format, faults_in, read_toml
+from rail_sim.scenario.network import Closure, Network
+from rail_sim.scenario.values import (
+    BlockLength,
+    Direction,
+    Gradients,
+    Latitude,
+    Longitude,
+    Name,
+    NotNegative,
+    Positive,
+    RestrictedAspect,
+    Speed,
+    SpeedLimits,
+    Table,
+)
 
-FORMAT = 1
+FORMAT = 1  # of a line
+NETWORK_FORMAT = 2
 DAY = 86_400.0
 
-# The upper bounds only keep out infinity and slips of the keyboard.
-Positive = Annotated[float, Meta(gt=0, le=1e8)]
-NotNegative = Annotated[float, Meta(ge=0, le=1e8)]
-Number = Annotated[float, Meta(ge=-1e8, le=1e8)]
-Speed = Annotated[float, Meta(ge=5, le=600)]
-Name = Annotated[str, Meta(min_length=1)]
 _Kind = TypeVar("_Kind")
 
 
-class _Table(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
-    pass
-
-
-class Station(_Table, frozen=True, kw_only=True):
+class Station(Table, frozen=True, kw_only=True):
     name: Name
     position_m: NotNegative
     arrival: Literal["green", "red"] = "green"
-    latitude: Annotated[float, Meta(ge=-90, le=90)] | None = None
-    longitude: Annotated[float, Meta(ge=-180, le=180)] | None = None
+    latitude: Latitude | None = None
+    longitude: Longitude | None = None
 
 
-class RestrictedSignal(_Table, frozen=True, kw_only=True):
+class RestrictedSignal(Table, frozen=True, kw_only=True):
     """The first signal at or after `position_m` shows nothing better than `aspect`."""
 
     position_m: NotNegative
-    aspect: Literal["flashing_green", "flashing_yellow"]
+    aspect: RestrictedAspect
     speed_kmh: Speed | None = None
 
 
-class Line(_Table, frozen=True, kw_only=True):
+class Line(Table, frozen=True, kw_only=True):
     length_m: Positive
-    speed_limits: tuple[tuple[NotNegative, Speed], ...]
+    speed_limits: SpeedLimits
     stations: tuple[Station, ...]
-    gradients: tuple[tuple[NotNegative, Number], ...] = ()
-    block_length_m: Annotated[float, Meta(ge=20, le=1e8)] | None = None
+    gradients: Gradients = ()
+    block_length_m: BlockLength | None = None
     signals_m: tuple[NotNegative, ...] = ()
     restricted_signals: tuple[RestrictedSignal, ...] = ()
     switches_m: tuple[NotNegative, ...] = ()
-    speed_limits_by_kind: dict[TrainKind, tuple[tuple[NotNegative, Speed], ...]] = {}
+    speed_limits_by_kind: dict[TrainKind, SpeedLimits] = {}
 
 
-class Stock(_Table, frozen=True, kw_only=True):
+class Stock(Table, frozen=True, kw_only=True):
     mass_t: Positive
     length_m: Positive
     max_speed_kmh: Speed
@@ -74,7 +80,7 @@ class Stock(_Table, frozen=True, kw_only=True):
     braking_criterion: Positive = BRAKING_CRITERION
 
 
-class RandomTime(_Table, frozen=True, kw_only=True):
+class RandomTime(Table, frozen=True, kw_only=True):
     """A random duration that is never negative. An exponential needs no `sd_s`."""
 
     distribution: Literal["exponential", "gamma", "normal", "lognormal"]
@@ -82,7 +88,7 @@ class RandomTime(_Table, frozen=True, kw_only=True):
     sd_s: Positive | None = None
 
 
-class Call(_Table, frozen=True, kw_only=True):
+class Call(Table, frozen=True, kw_only=True):
     """A stop, or with `pass` a timing point. Times are "HH:MM" or "HH:MM:SS"."""
 
     station: str
@@ -91,9 +97,10 @@ class Call(_Table, frozen=True, kw_only=True):
     passing: str | None = msgspec.field(default=None, name="pass")
     min_dwell_s: NotNegative | None = None
     speed_kmh: Speed | None = None  # of a train that passes its first call
+    platform: Name | int | None = None
 
 
-class Service(_Table, frozen=True, kw_only=True):
+class Service(Table, frozen=True, kw_only=True):
     """One train, or with `every_s` and `count` a series of them."""
 
     name: Name
@@ -106,41 +113,51 @@ class Service(_Table, frozen=True, kw_only=True):
     entry_delay: RandomTime | None = None
     extra_dwell: RandomTime | None = None
     driver: str | None = None
+    becomes: Name | None = None
+    turn_s: NotNegative | None = None
 
 
-class Hold(_Table, frozen=True, kw_only=True):
+class Hold(Table, frozen=True, kw_only=True):
     """Keeps the first signal at or after `position_m` red until a time."""
 
     position_m: NotNegative
     until: str
+    track: str | None = None
+    direction: Direction = "both"
 
 
-class Advice(_Table, frozen=True, kw_only=True):
+class Advice(Table, frozen=True, kw_only=True):
     """A speed that every train is advised to keep over a stretch."""
 
     from_m: NotNegative
     to_m: NotNegative
     speed_kmh: Speed
+    track: str | None = None
+    direction: Direction = "both"
 
 
-class Check(_Table, frozen=True, kw_only=True):
+class Check(Table, frozen=True, kw_only=True):
     """A signal that a `share` of the trains find red. Without a position, one before every stop."""
 
     position_m: NotNegative | None = None
     share: Annotated[float, Meta(ge=0, le=1)]
     red_for: RandomTime
+    track: str | None = None
+    direction: Direction = "both"
 
 
-class Habit(_Table, frozen=True, kw_only=True):
+class Habit(Table, frozen=True, kw_only=True):
     """Here drivers keep to `pace` times the limit, and allow themselves `ease` more of the time."""
 
     from_m: NotNegative
     to_m: NotNegative
     pace: Annotated[float, Meta(ge=0.1, le=1)] = 1.0
     ease: Annotated[float, Meta(ge=-0.9, le=2)] = 0.0
+    track: str | None = None
+    direction: Direction = "both"
 
 
-class Rules(_Table, frozen=True, kw_only=True):
+class Rules(Table, frozen=True, kw_only=True):
     exit_signal_m: NotNegative = 30.0
     red_margin_m: Annotated[float, Meta(ge=1, le=100)] = 10.0
     stop_window_m: Annotated[float, Meta(ge=1, le=1000)] = 10.0
@@ -150,10 +167,12 @@ class Rules(_Table, frozen=True, kw_only=True):
     mass: Literal["spread", "point"] = "spread"
     checks: bool = True
     habits: bool = True
+    order: Literal["first_come", "timetable"] = "first_come"
+    reversal_s: NotNegative = 180.0
 
 
-class Scenario(_Table, frozen=True, kw_only=True):
-    """A scenario as its file has it. `docs/reference/scenario.md` explains the keys."""
+class Scenario(Table, frozen=True, kw_only=True):
+    """A scenario on a line, as its file has it. `docs/reference/scenario.md` explains the keys."""
 
     format: int
     name: str = ""
@@ -167,38 +186,90 @@ class Scenario(_Table, frozen=True, kw_only=True):
     habits: tuple[Habit, ...] = ()
 
     def to_toml(self) -> str:
-        text = tomli_w.dumps(msgspec.to_builtins(self))
-        # A check reads better with its duration on one line than as a table of its own.
-        durations = re.compile(r"\n\[checks\.red_for\]\n((?:\w+ = .*\n)+)")
-        text = durations.sub(
-            lambda found: f"red_for = {{ {', '.join(found[1].splitlines())} }}\n", text
-        )
-        # A list of numbers within a list reads better on one line than on a line a number.
-        numbers = re.compile(r"(?<=\n    )\[\n((?: +[-+\d.e]+,\n)+) +\]")
-        return numbers.sub(lambda found: f"[{' '.join(found[1].split())[:-1]}]", text)
+        return _as_toml(self)
 
 
-def without_checks(scenario: Scenario) -> Scenario:
+class NetworkScenario(Table, frozen=True, kw_only=True):
+    """A scenario on a network, as its file has it. `docs/reference/network.md` has the keys."""
+
+    format: int
+    name: str = ""
+    credits: tuple[str, ...] = ()  # the sources of its data, with their licences
+    guesses: tuple[str, ...] = ()  # what an import had to assume or leave out
+    network: Network
+    stock: dict[str, Stock] = {}
+    trains: tuple[Service, ...]
+    closures: tuple[Closure, ...] = ()
+    holds: tuple[Hold, ...] = ()
+    advice: tuple[Advice, ...] = ()
+    rules: Rules = Rules()
+    checks: tuple[Check, ...] = ()
+    habits: tuple[Habit, ...] = ()
+
+    def to_toml(self) -> str:
+        return _as_toml(self)
+
+
+AnyScenario = Scenario | NetworkScenario
+_Scenario = TypeVar("_Scenario", bound=AnyScenario)
+
+
+def _as_toml(scenario: AnyScenario) -> str:
+    text = tomli_w.dumps(msgspec.to_builtins(scenario))
+    # A check reads better with its duration on one line than as a table of its own.
+    durations = re.compile(r"\n\[checks\.red_for\]\n((?:\w+ = .*\n)+)")
+    text = durations.sub(
+        lambda found: f"red_for = {{ {', '.join(found[1].splitlines())} }}\n", text
+    )
+    # A list of numbers within a list reads better on one line than on a line a number.
+    numbers = re.compile(r"(?<=\n    )\[\n((?: +[-+\d.e]+,\n)+) +\]")
+    return numbers.sub(lambda found: f"[{' '.join(found[1].split())[:-1]}]", text)
+
+
+def without_checks(scenario: _Scenario) -> _Scenario:
     return msgspec.structs.replace(scenario, checks=())
 
 
-def load_scenario(path: str | Path) -> Scenario:
-    """Open a scenario file."""
+def on_a_line(scenario: AnyScenario, task: str) -> Scenario:
+    """Refuses a network, for a task that needs one line."""
+    if isinstance(scenario, NetworkScenario):
+        raise InputError(f"{task} needs a scenario with a [line], and this one has a [network]")
+    return scenario
+
+
+def load_scenario(path: str | Path) -> AnyScenario:
+    """Open a scenario file: a `Scenario` if it has a line, a `NetworkScenario` if a network."""
     tables = read_toml(path)
     with faults_in(path):
         return scenario_from(tables)
 
 
-def scenario_from(tables: dict[str, Any]) -> Scenario:
+def scenario_from(tables: dict[str, Any]) -> AnyScenario:
     """Build a scenario from the tables and keys that its file would hold."""
-    check_format(tables, "scenario", FORMAT)
+    on_network = _has_network(tables)
     # Going through builtins turns TOML's unquoted times into the text that quoted ones are.
     plain = msgspec.to_builtins(tables)
     if isinstance(stocks := plain.get("stock"), dict):
         # msgspec would not say which stock is wrong.
         for name, stock in stocks.items():
             _convert(stock, Stock, f"stock.{name}")
-    return _convert(plain, Scenario, "")
+    return _convert(plain, NetworkScenario, "") if on_network else _convert(plain, Scenario, "")
+
+
+def line_scenario_from(tables: dict[str, Any]) -> Scenario:
+    return on_a_line(scenario_from(tables), "this")
+
+
+def _has_network(tables: dict[str, Any]) -> bool:
+    """Refuses a format that does not go with what the file describes."""
+    found, on_network = tables.get("format"), "network" in tables
+    if on_network and "line" in tables:
+        raise InputError("give either a [line] or a [network], not both")
+    if found == NETWORK_FORMAT and not on_network:
+        raise InputError("format 2 needs a [network]; for a [line], write `format = 1`")
+    newer = isinstance(found, int) and found > NETWORK_FORMAT
+    check_format(tables, "scenario", NETWORK_FORMAT if on_network or newer else FORMAT)
+    return on_network
 
 
 def _convert(table: object, kind: type[_Kind], key: str) -> _Kind:

@@ -8,7 +8,7 @@ from driver_lab.studies.inspection.findings import Inspection
 from driver_lab.studies.inspection.model import inspect_model
 from driver_lab.studies.inspection.scenario import inspect_scenario
 from driver_lab.studies.inspection.stock import inspect_library
-from rail_sim.scenario.format import Scenario, load_scenario
+from rail_sim.scenario.format import Scenario, load_scenario, on_a_line
 
 __all__ = ["Inspection", "inspect"]
 
@@ -24,7 +24,7 @@ def inspect(source: Model | Scenario | str | Path) -> Inspection:
         return inspect_library()
     if _is_model(path):
         return inspect_model(read_model(source))
-    return inspect_scenario(load_scenario(path))
+    return inspect_scenario(on_a_line(load_scenario(path), "inspecting"))
 
 
 def _is_model(path: Path) -> bool:

@@ -9,7 +9,7 @@ import msgspec
 
 from driver_agent.errors import InputError
 from driver_agent.railway import KMH
-from rail_sim.scenario.format import FORMAT, Rules, Scenario, Stock, scenario_from
+from rail_sim.scenario.format import FORMAT, Rules, Scenario, Stock, line_scenario_from
 
 Table = dict[str, Any]
 
@@ -64,7 +64,9 @@ def read_journey(sumo: Any, name: str, stock: Stock | None) -> Journey:
         "stock": {"own": _stock(sumo.vehicle, name, stock)},
         "trains": [{"name": name, "stock": "own", "calls": calls.calls}],
     }
-    return Journey(scenario_from(tables), [(light, link) for light, link, _ in lights], calls.stops)
+    return Journey(
+        line_scenario_from(tables), [(light, link) for light, link, _ in lights], calls.stops
+    )
 
 
 def _stretches(sumo: Any, name: str) -> list[Stretch]:
