@@ -18,8 +18,8 @@ from fitting.logs.files import find_logs
 from fitting.logs.gps import GpsOptions, read_rides
 from fitting.logs.gps.cleaning.screening import points_of
 from fitting.logs.gps.raw import Tally
-from fitting.places.earth import lengths
 from fitting.places.stations import find_stations, split_runs
+from rail_kit.earth import lengths
 
 KOLKATA = Path(__file__).parents[2] / "shared" / "data" / "gps" / "kolkata"
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from fitting.places.earth import extended, lengths, to_points
 from fitting.rides import Ride
 from rail_kit.arrays import Floats
+from rail_kit.earth import extended, lengths, to_points
 
 _STEP = 25.0  # m
 _BESIDE = 150.0  # m: tracks of one station lie closer together, and other lines farther apart

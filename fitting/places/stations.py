@@ -10,11 +10,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fitting.places.chart import chart_name, on_the_chart
-from fitting.places.earth import to_degrees, to_points
 from fitting.places.passages import passages
 from fitting.places.stopping import Place, stop_points, stopping_places
 from fitting.rides import Ride, Run
 from rail_kit.arrays import Floats
+from rail_kit.earth import to_degrees, to_points
 
 PLATFORM_M = 250.0  # how far from a station's position a logger in a calling train may be
 

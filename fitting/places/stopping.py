@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from fitting.places.earth import lengths, to_points
 from fitting.rides import Ride, Stop
 from rail_kit.arrays import Floats
+from rail_kit.earth import lengths, to_points
 
 _SPOT = 60.0  # m, within which stops differ by no more than a receiver's error and a driver's aim
 _BOTH = 0.5  # of the rides at the lesser of two places, the share at both that makes them two

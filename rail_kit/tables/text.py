@@ -31,6 +31,10 @@ _SAMPLE = 1 << 16
 _BLOCK = MIB
 
 
+class EmptyFileError(InputError):
+    pass
+
+
 class Text:
     """A file's text, with composed accents and with line feeds for line ends.
 
@@ -60,7 +64,7 @@ class Text:
             if block:
                 yield unicodedata.normalize("NFC", block)
         if blank:
-            raise InputError(f"{self._path}: the file is empty")
+            raise EmptyFileError(f"{self._path}: the file is empty")
 
     def _raw(self) -> Iterator[bytes]:
         with open_input(self._path, most_bytes=self._most_bytes) as file:

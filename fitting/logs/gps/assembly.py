@@ -13,9 +13,9 @@ from fitting.logs.gps.cleaning.smoothing import Measured, smooth
 from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.stopping.halts import Crossing, Halt
 from fitting.logs.gps.stopping.stops import halts_of
-from fitting.places.earth import extended, to_degrees
 from fitting.rides import REST_SPEED, Stop
 from rail_kit.arrays import Floats
+from rail_kit.earth import extended, to_degrees
 
 ADDED = -1  # the row of a fix that the log does not hold: an arrival or a departure
 

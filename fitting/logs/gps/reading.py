@@ -24,10 +24,10 @@ from fitting.logs.gps.raw import Cause, RawLog, Tally
 from fitting.logs.gps.twins import twins
 from fitting.places.alignment import align
 from fitting.places.chart import is_charted
-from fitting.places.earth import steps, to_points
 from fitting.places.parts import trips_of
 from fitting.rides import REST_SPEED, Ride
 from rail_kit.archives import archive_around
+from rail_kit.earth import steps, to_points
 from rail_kit.inputs import Paths
 from rail_kit.parallel import Progress, each
 from rail_kit.tables.table import OtherTableError

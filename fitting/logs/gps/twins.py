@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fitting.places.earth import at, lengths, to_points
 from fitting.places.parts import between
 from fitting.rides import Ride
+from rail_kit.earth import at, lengths, to_points
 
 _UNDATED = 365 * 86_400.0  # times without a date fall in the first days of 1970
 _LEAST_SHARED = 30.0  # s under way

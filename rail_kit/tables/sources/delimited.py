@@ -22,6 +22,10 @@ from rail_kit.tables.text import Text
 _TOLD_EVERY = 50_000  # lines
 
 
+class NoRowsError(InputError):
+    pass
+
+
 @dataclass(frozen=True)
 class Want:
     """What a reader wants of a table. `columns` may also refuse it, before its rows are read.
@@ -71,7 +75,7 @@ def _gather(path: Path, grid: Grid, want: Want, total: int) -> Table:
             want.progress(f"Reading {path.name}", told, total)
     broken.check(sum(map(len, lines)))
     if not lines:
-        raise InputError("it holds no rows under its header")
+        raise NoRowsError(f"{path}: it holds no rows under its header")
     cells = {name: coders.pop(name).close(_tidy) for name in places}
     marks = decimal_marks(cell for _, row in grid.head for cell in row)
     return Table(

@@ -9,8 +9,8 @@ import pandas as pd
 from scipy.ndimage import maximum_filter1d, percentile_filter
 
 from fitting.logs.gps.raw import Cause, Tally
-from fitting.places.earth import steps, to_points
 from rail_kit.arrays import Floats, Mask
+from rail_kit.earth import steps, to_points
 from rail_kit.spans import spans
 
 _BEATS = np.arange(1.0, 6.0)  # that one step may take

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fitting.logs.gps.raw import Cause, Tally
-from fitting.places.earth import steps, to_points
 from rail_kit.arrays import Floats, Mask
+from rail_kit.earth import steps, to_points
 from rail_kit.tables.times import DAY
 
 _HOUR = 3600.0

@@ -8,8 +8,8 @@ import pandas as pd
 from fitting.logs.gps.cleaning.screening import LEAST_FIXES, points_of
 from fitting.logs.gps.cleaning.smoothing import Measured, Motion, leap_doubt, noise, smooth
 from fitting.logs.gps.raw import Cause, Tally
-from fitting.places.earth import at, lengths, steps
 from rail_kit.arrays import Floats
+from rail_kit.earth import at, lengths, steps
 from rail_kit.spans import spans
 
 _WALKING = 2.0  # m/s

@@ -10,8 +10,8 @@ from fitting.logs.gps.cleaning.beat import on_the_beat
 from fitting.logs.gps.cleaning.clock import in_time_order
 from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.raw import Cause, Tally
-from fitting.places.earth import lengths, steps, to_points
 from rail_kit.arrays import Floats, Mask
+from rail_kit.earth import lengths, steps, to_points
 from rail_kit.spans import spans
 
 LEAST_FIXES = 8

@@ -12,8 +12,8 @@ from scipy.interpolate import CubicHermiteSpline
 from scipy.linalg import solveh_banded
 from scipy.ndimage import median_filter
 
-from fitting.places.earth import lengths
 from rail_kit.arrays import Floats
+from rail_kit.earth import lengths
 
 _SPARSE = 8.0  # s between fixes
 _USUAL_ERROR = 10  # times the least

@@ -17,7 +17,7 @@ from driver_agent.errors import InputError
 from fitting.logs.gps.formats.interface import Format, check_fixes
 from fitting.logs.gps.options import GpsOptions
 from fitting.logs.gps.raw import Cause, RawLog, Tally, raw_fixes
-from fitting.places.earth import lengths, to_points
+from rail_kit.earth import lengths, to_points
 from rail_kit.inputs import ascii_of, open_input
 from rail_kit.limits import MIB, ROWS, at_most
 from rail_kit.tables.sources import kind_of
