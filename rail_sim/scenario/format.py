@@ -266,7 +266,7 @@ def _has_network(tables: dict[str, Any]) -> bool:
     if on_network and "line" in tables:
         raise InputError("give either a [line] or a [network], not both")
     if found == NETWORK_FORMAT and not on_network:
-        raise InputError("format 2 needs a [network]; for a [line], write `format = 1`")
+        raise InputError("format: 2 needs a [network]; for a [line], write `format = 1`")
     newer = isinstance(found, int) and found > NETWORK_FORMAT
     check_format(tables, "scenario", NETWORK_FORMAT if on_network or newer else FORMAT)
     return on_network

@@ -18,7 +18,7 @@ VENLO_BREDA = shipped("examples") / "venlo-breda.toml"
     [
         ({"colour": "red"}, "line: unknown key `colour`"),
         ({"top": {"format": 3}}, "format 3, and this version reads format 2"),
-        ({"top": {"format": 2}}, "format 2 needs a .network."),
+        ({"top": {"format": 2}}, "format: 2 needs a [network]"),
         ({"top": {"format": "1"}}, "format: write `format = 1`, without quotes"),
         ({"limits": [(100, 80)]}, "line.speed_limits: the first limit must start at 0 m"),
         ({"limits": [(0, 80), (0, 60)]}, "line.speed_limits[1]: 0 m must lie beyond 0 m"),
