@@ -1,6 +1,6 @@
 /* A small host: it moves one train from Aden to Brill in steps, and the library drives it.
  *
- *     driver-agent build-library --out lib
+ *     driver-agent build-library --target portable --out lib
  *     cc examples/host.c -Ilib -Llib -ldriver_agent -Wl,-rpath,"$PWD/lib" -o host && ./host
  */
 #include <math.h>

@@ -1,17 +1,15 @@
-"""What the C library calls. Each function returns a status, a hub's number, and two texts."""
+"""What the in-process library calls. Each function gives a status, a hub and two texts."""
 
 import itertools
 import threading
 from typing import NamedTuple
 
-import msgspec
-
 from driver_agent.embed import json_wire
+from driver_agent.embed.options import LINK_KEYS, hub_with, read_options
 from driver_agent.embed.wire import DEFECT, answer_with_reason, brief
 from driver_agent.errors import InputError
 from driver_agent.hub import Hub
 from driver_agent.model import load_model
-from driver_agent.settings import Settings
 
 OK, REFUSED, FAILED = range(3)  # as in driver_agent.h
 
@@ -27,20 +25,13 @@ class Result(NamedTuple):
     error: bytes = b""
 
 
-class _Options(msgspec.Struct, forbid_unknown_fields=True):
-    model: str = "published"
-    driver: str = "agent"
-    seed: int = 0
-    settings: Settings | None = None
-
-
-def open_hub(_: int, options: bytes) -> Result:
+def open_hub(_: int, text: bytes) -> Result:
     try:
-        chosen = msgspec.json.decode(options.strip() or b"{}", type=_Options)
-        model = load_model(chosen.model)
-        hub = Hub(model, driver=chosen.driver, seed=chosen.seed, settings=chosen.settings)
-    except (msgspec.DecodeError, UnicodeError) as error:
-        return _refusal(f"the options are not valid: {error}")
+        options = read_options(text)
+        for key in LINK_KEYS:
+            if options.get(key) is not None:
+                raise InputError(f"`{key}` needs the library of `build-library --target portable`")
+        hub = hub_with(options, Hub, load_model)
     except InputError as error:
         return _refusal(str(error))
     number = next(_numbers)

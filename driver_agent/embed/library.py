@@ -1,7 +1,8 @@
-"""Compiles the C library for the Python environment that is running."""
+"""Compiles the C libraries: the portable one, and the one that holds this Python."""
 
 import os
 import shlex
+import shutil
 import site
 import subprocess
 import sys
@@ -12,9 +13,15 @@ from pathlib import Path
 from driver_agent.errors import InputError
 
 LIBRARY = "libdriver_agent.so"
+DLL = "driver_agent.dll"
 HEADER = "driver_agent.h"
+TARGETS = ("in-process", "portable", "windows")
 
 _SOURCES = Path(__file__).parent / "c"
+_IMPORTS = "driver_agent.lib"  # what Microsoft's linker needs of a DLL
+_MINGW = "x86_64-w64-mingw32-gcc"
+# Threads free their replies as they end, and Python cannot be unloaded, so the library stays.
+_LINUX = ("-shared", "-fPIC", "-O2", "-pthread", f"-Wl,-z,nodelete,-soname,{LIBRARY}")
 
 # The library's Python ignores PYTHONPATH and the user's own packages, and a host may bring its own
 # Python. Either way, the folders that served at build time come last on the path.
@@ -26,22 +33,74 @@ for folder in {folders!a}:
 """
 
 
-def compile_library() -> dict[str, bytes]:
-    """The library and its header, by file name. `CC` chooses the compiler."""
-    if os.name != "posix" or sys.platform == "darwin":
-        raise InputError("the C library builds on Linux only; elsewhere use `driver-agent serve`")
-    include, libpython = _python_headers(), _shared_python()
+def compile_library(target: str | None = None) -> dict[str, bytes]:
+    """The library and its header, by file name. `CC` chooses the compiler.
+
+    Without a target it is the in-process library on Linux, and the portable one elsewhere.
+    """
+    target = target or ("in-process" if sys.platform == "linux" else "portable")
+    if target not in TARGETS:
+        raise InputError(f"there is no target {target!r}; choose from {', '.join(TARGETS)}")
     with tempfile.TemporaryDirectory() as scratch:
-        built = Path(scratch, LIBRARY)
-        Path(scratch, "environment.h").write_text(_environment(), encoding="ascii")
-        _compile(
-            *("-shared", "-fPIC", "-O2", "-pthread", f"-I{include}", f"-I{scratch}"),
-            *(_SOURCES / "driver_agent.c", libpython, "-ldl", "-o", built),
-            *("-Xlinker", "-rpath", "-Xlinker", libpython.parent),
-            # Python cannot be unloaded, so the library stays when the host closes it.
-            f"-Wl,-z,nodelete,-soname,{LIBRARY}",
-        )
-        return {LIBRARY: built.read_bytes(), HEADER: (_SOURCES / HEADER).read_bytes()}
+        if target == "in-process":
+            built = _in_process(Path(scratch))
+        elif target == "windows" or os.name == "nt":
+            built = _for_windows(Path(scratch))
+        else:
+            built = _portable(Path(scratch))
+        return {path.name: path.read_bytes() for path in (*built, _SOURCES / HEADER)}
+
+
+def _in_process(folder: Path) -> list[Path]:
+    if os.name != "posix" or sys.platform == "darwin":
+        raise InputError("the in-process library builds on Linux only; use --target portable")
+    include, libpython = _python_headers(), _shared_python()
+    (folder / "environment.h").write_text(_environment(), encoding="ascii")
+    return _compile(
+        _chosen_compiler() or "cc",
+        [folder / LIBRARY],
+        *(*_LINUX, f"-I{include}", f"-I{folder}", _SOURCES / "in_process.c", libpython),
+        *("-ldl", "-lm", "-Xlinker", "-rpath", "-Xlinker", libpython.parent),
+        *("-o", folder / LIBRARY),
+    )
+
+
+def _portable(folder: Path) -> list[Path]:
+    built, flags = folder / LIBRARY, list(_LINUX)
+    if sys.platform == "darwin":
+        built = built.with_suffix(".dylib")
+        flags = ["-dynamiclib", "-O2", f"-Wl,-install_name,@rpath/{built.name}"]
+    source = _SOURCES / "portable.c"
+    return _compile(_chosen_compiler() or "cc", [built], *flags, source, "-o", built)
+
+
+def _for_windows(folder: Path) -> list[Path]:
+    """The DLL needs nothing that Windows does not bring."""
+    compiler, source = _windows_compiler(), _SOURCES / "portable.c"
+    dll, imports = built = [folder / DLL, folder / _IMPORTS]
+    if Path(compiler).stem.lower() in ("cl", "clang-cl"):
+        flags = ["/nologo", "/std:c11", "/O2", "/MT", "/LD", f"/Fo{folder}/", f"/Fe{dll}"]
+        return _compile(compiler, built, *flags, source, "ws2_32.lib")
+    flags = ["-shared", "-static", "-O2", "-s", "-Xlinker", f"--out-implib={imports}"]
+    return _compile(compiler, built, *flags, source, "-lws2_32", "-o", dll)
+
+
+def _windows_compiler() -> str:
+    chosen = _chosen_compiler()
+    # Elsewhere CC often names the machine's own compiler, which makes no DLL.
+    if chosen and (os.name == "nt" or "mingw" in chosen or "windows" in chosen):
+        return chosen
+    usual = (_MINGW, "gcc", "cl") if os.name == "nt" else (_MINGW,)
+    if found := next(filter(shutil.which, usual), None):
+        return found
+    raise InputError(
+        "there is no compiler for Windows; install MinGW-w64 (on Debian, gcc-mingw-w64-x86-64), "
+        "or name one in CC"
+    )
+
+
+def _chosen_compiler() -> str:
+    return os.environ.get("CC", "").strip()
 
 
 def _python_headers() -> Path:
@@ -78,14 +137,16 @@ def _c_string(text: str) -> str:
     return '"' + "".join(f"\\{byte:03o}" for byte in os.fsencode(text)) + '"'
 
 
-def _compile(*arguments: str | Path) -> None:
-    compiler = os.environ.get("CC", "").strip() or "cc"
+def _compile(compiler: str, built: list[Path], *arguments: str | Path) -> list[Path]:
     try:
-        command = [*shlex.split(compiler), *arguments]
-        run = subprocess.run(command, capture_output=True, text=True, errors="replace")
+        # A path on Windows has spaces and backslashes, which splitting would spoil.
+        words = [compiler] if shutil.which(compiler) else shlex.split(compiler)
+        run = subprocess.run([*words, *arguments], capture_output=True, text=True, errors="replace")
     except (OSError, ValueError) as error:
         raise InputError(
             f"cannot run the C compiler {compiler!r}; install gcc, or name another in CC"
         ) from error
-    if run.returncode:
-        raise InputError(f"{compiler} could not build the library: {run.stderr.strip()[-2000:]}")
+    if run.returncode or not all(path.is_file() for path in built):
+        said = (run.stdout + run.stderr).strip()[-2000:] or "it wrote nothing"
+        raise InputError(f"{compiler} could not build the library: {said}")
+    return built

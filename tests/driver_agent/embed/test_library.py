@@ -4,9 +4,9 @@ import re
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+from c_hosts import OK, STRICT, build, calling
 
 from driver_agent import InputError
 from driver_agent.embed import library as building
@@ -15,7 +15,6 @@ from driver_lab.shipped import shipped
 pytestmark = pytest.mark.skipif(
     sys.platform != "linux" or not shutil.which("cc"), reason="needs Linux and a C compiler"
 )
-STRICT = ["cc", "-Wall", "-Wextra", "-Werror"]
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +22,7 @@ def folder(tmp_path_factory, driver_agent_command):
     folder = tmp_path_factory.mktemp("library") / "a lib"
     command = [*driver_agent_command, "build-library", "--out", folder]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("CC", " ".join(STRICT))
+        patch.setenv("CC", " ".join(["cc", *STRICT]))
         run = subprocess.run(command, capture_output=True, text=True, check=False)
     if "python3-dev" in run.stderr:
         pytest.skip("needs Python's headers and shared library")
@@ -33,16 +32,17 @@ def folder(tmp_path_factory, driver_agent_command):
 
 @pytest.fixture(scope="module")
 def replay(folder):
-    source = Path(__file__).with_name("replay.c")
-    program = folder / "replay"
-    subprocess.run([*STRICT, source, f"-I{folder}", "-pthread", "-ldl", "-o", program], check=True)
-    return program
+    return build("replay.c", folder)
+
+
+def test_a_host_that_traps_floating_point_exceptions_is_left_as_it_was(folder, recording):
+    with calling([build("caller.c", folder)]) as host:
+        assert host.open(seed=recording.seed).status == OK
+        assert host.replay(recording.messages) == recording.replies
 
 
 def test_the_c_host_drives_a_train_between_two_stations(folder, tmp_path):
-    link = [f"-I{folder}", f"-L{folder}", "-ldriver_agent", f"-Wl,-rpath,{folder}"]
-    host = tmp_path / "host"
-    subprocess.run([*STRICT, shipped("examples") / "host.c", *link, "-o", host], check=True)
+    host = build(shipped("examples") / "host.c", folder)
     said = subprocess.check_output([host], env={}, cwd=tmp_path, text=True, timeout=60)
     seconds, metres = map(float, re.findall(r"-?[\d.]*\d", said))
     assert 170 < seconds < 300  # 4 km at no more than 120 km/h, with 240 s planned
@@ -69,6 +69,7 @@ def test_threads_get_a_recordings_replies_under_rtld_local(folder, replay, recor
         (b'{"settings": {"supplement": -1}}', b"supplement must not be negative"),
         (b'{"sed": 1}', b"unknown field `sed`"),
         (b"\xff", b"not valid"),
+        (b'{"address": "127.0.0.1:1"}', b"`address` needs the library of"),
     ],
 )
 def test_a_host_that_runs_python_itself_is_told_of_bad_options(folder, options, reason):

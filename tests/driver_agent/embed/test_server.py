@@ -1,11 +1,17 @@
 """Every server here listens on a loopback port that the test itself opens."""
 
+import errno
 import io
 import json
+import os
 import socket
 import struct
 import subprocess
+import sys
 import threading
+import time
+from contextlib import ExitStack
+from functools import partial
 
 import pytest
 
@@ -101,3 +107,70 @@ def test_an_oversized_line_gets_one_error_and_the_next_its_reply(length):
     assert b"too long" in oversized
     assert b"empty" in empty
     assert last == b"{}"
+
+
+def test_a_host_may_choose_its_options_before_its_first_message(recording):
+    def opening(**options):
+        return json.dumps({"type": "OpenHub", "options": options}).encode()
+
+    lines = [opening(driver="nobody"), opening(seed=recording.seed), *recording.messages[:200]]
+    answers, new_hub = io.BytesIO(), partial(Hub, seed=99)
+    serve_stream(new_hub(), io.BytesIO(b"\n".join([*lines, opening()])), answers, new_hub)
+    refused, opened, *replies, late = map(json.loads, answers.getvalue().splitlines())
+    assert "no driver 'nobody'" in refused["error"]
+    assert (opened, replies) == ({}, recording.replies[:200])
+    assert "OpenHub" in late["error"]
+
+
+def first_answer(address, stack):
+    client = stack.enter_context(connect(address))
+    client.sendall(SETTINGS)
+    with client.makefile("rb") as lines:
+        return client, json.loads(lines.readline())
+
+
+def is_served_soon(address):
+    """A place frees once the server has seen its connection close."""
+    for _ in range(1000):
+        with ExitStack() as stack:
+            if first_answer(address, stack)[1] == {}:
+                return True
+        time.sleep(0.01)
+    return False
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="sets a limit of Linux")
+@pytest.mark.parametrize(
+    ("most", "descriptors", "reason"),
+    [(3, 100, "it is at its limit of 3 connections"), (100, 12, "Too many open files")],
+)
+def test_a_full_server_refuses_in_a_line_and_recovers(
+    driver_agent_command, most, descriptors, reason
+):
+    import resource
+
+    command = [*driver_agent_command, "serve", "--port", "0", "--max-connections", str(most)]
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as server, ExitStack() as stack:
+        stack.callback(server.terminate)
+        address = ("127.0.0.1", int(server.stderr.readline().split(b":")[-1]))
+        resource.prlimit(server.pid, resource.RLIMIT_NOFILE, (descriptors, descriptors))
+        clients, answers = zip(*(first_answer(address, stack) for _ in range(30)), strict=True)
+        served = answers.count({})
+        assert served == 3 if most == 3 else 3 < served < descriptors
+        assert all(reason in answer["error"] for answer in answers[served:])
+        clients[0].sendall(SETTINGS)
+        assert clients[0].recv(10) == b"{}\n"
+        clients[1].close()
+        assert is_served_soon(address)
+
+
+def test_a_server_that_cannot_even_refuse_pauses(monkeypatch):
+    def fail(_):
+        raise OSError(errno.ENFILE, os.strerror(errno.ENFILE))
+
+    pauses = []
+    with TcpServer(Hub, 0) as server, connect(server.server_address):
+        monkeypatch.setattr(socket.socket, "accept", fail)
+        monkeypatch.setattr(time, "sleep", pauses.append)
+        server.handle_request()
+    assert pauses == [0.1]

@@ -183,6 +183,31 @@ def test_the_messages_on_the_protocol_page_are_accepted():
     assert xml_wire.decode_message(blocks[b"xml"]).time == 8 * 3600
 
 
+def worked_journey():
+    return re.findall(rb"^> (.*)\n< (.*)", PAGE.read_bytes(), re.MULTILINE)
+
+
+def test_the_worked_journey_has_the_replies_that_the_page_shows():
+    hub = Hub(driver="flat-out")
+    assert len(worked_journey()) == 18
+    for message, shown in worked_journey():
+        reply, wanted = json.loads(answer_with_reason(hub, message)[0]), json.loads(shown)
+        assert reply.pop("action", {}) == pytest.approx(wanted.pop("action", {}), abs=0.1)
+        assert reply == pytest.approx(wanted, abs=0.1)
+
+
+@pytest.mark.parametrize("driver", ["agent", "tielman", "flat-out", "paced"])
+def test_a_signal_that_is_put_back_is_braked_for_and_may_be_passed(driver):
+    hub, green, red = Hub(driver=driver), m.Signal(1, 2200, "green"), m.Signal(1, 2200, "red")
+    hub.send(json_wire.decode_message(worked_journey()[1][0]))
+    hub.send(m.PlaceTrainInModel(0, m.TrainState("1", 1800, 30), 30, signals=(green,)))
+    put_back = m.SignalAspectImprovedOfNextSignal(10, m.TrainState("1", 2100, 30), (red,))
+    action = hub.send(put_back).action
+    assert (action.brake_lever, action.target_speed) == (100, 0)
+    after = hub.send(m.SignalPassageFrontTrain(14, m.TrainState("1", 2200, 26), ())).action
+    assert 0 < after.brake_lever < 100  # for the red that would follow a yellow
+
+
 def test_mutated_messages_do_no_harm():
     tally = robustness.fuzz(1500, lines=4)
     assert tally.faults == []

@@ -1,8 +1,9 @@
-/* Starts Python once, and hands each call to driver_agent.embed.bridge. */
+/* The in-process library. It starts Python once, and hands each call to driver_agent.embed.bridge. */
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
 #include <dlfcn.h>
+#include <fenv.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -120,8 +121,8 @@ static driver_agent_status call_bridge(const char *function, driver_agent_hub *h
     return status;
 }
 
-static driver_agent_status call(const char *function, driver_agent_hub *hub, const char *text,
-                                const char **reply) {
+static driver_agent_status call_python(const char *function, driver_agent_hub *hub,
+                                       const char *text, const char **reply) {
     pthread_once(&once, start);
     if (start_error)
         return fail(DRIVER_AGENT_FAILED, "cannot start " PYTHON_EXECUTABLE ": ", start_error);
@@ -130,6 +131,17 @@ static driver_agent_status call(const char *function, driver_agent_hub *hub, con
     PyGILState_STATE lock = PyGILState_Ensure();
     driver_agent_status status = call_bridge(function, hub, text ? text : "", reply);
     PyGILState_Release(lock);
+    return status;
+}
+
+/* Python counts on the usual rounding and on no traps, and the host on its flags staying put. */
+static driver_agent_status call(const char *function, driver_agent_hub *hub, const char *text,
+                                const char **reply) {
+    fenv_t of_host;
+    fegetenv(&of_host);
+    fesetenv(FE_DFL_ENV);
+    driver_agent_status status = call_python(function, hub, text, reply);
+    fesetenv(&of_host);
     return status;
 }
 
