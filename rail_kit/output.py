@@ -3,7 +3,7 @@
 import filecmp
 import itertools
 import os
-import tempfile
+import secrets
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -85,6 +85,9 @@ def _check_writable(path: Path) -> None:
         folder = next(parent for parent in path.absolute().parents if parent.exists())
         if not folder.is_dir():
             raise InputError(f"{path}: cannot write it: {folder} is not a folder")
-        tempfile.TemporaryFile(dir=folder).close()
+        # On Windows, tempfile would try billions of names in a folder that is closed to us.
+        probe = folder / f".{secrets.token_hex(8)}.part"
+        probe.touch(exist_ok=False)
+        probe.unlink()
     except OSError as error:
         raise InputError(f"{path}: cannot write it: {error.strerror}") from error

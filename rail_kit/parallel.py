@@ -1,5 +1,6 @@
 """The one place where work is spread over processes."""
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
@@ -10,6 +11,8 @@ from rail_kit.limits import JOBS, at_most
 
 Progress = Callable[[str, int, int], None]
 """Is told the name of some work, how many of its parts are done, and how many there are."""
+
+_MOST_ON_WINDOWS = 60  # it cannot wait for more processes at once
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -25,6 +28,8 @@ def each(
 ) -> Iterator[_Result]:
     """Yield `work(item)` in order, on whichever joblib backend is in force."""
     at_most(jobs, JOBS, "jobs")
+    if sys.platform == "win32":
+        jobs = min(jobs, _MOST_ON_WINDOWS)
     if progress:
         progress(label, 0, len(items))
     # A cluster has its own size; and with one job joblib would leave it idle.

@@ -2,11 +2,11 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 from itertools import chain
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from driver_agent.errors import InputError
 from rail_kit.archives import archive_around, members
@@ -104,6 +104,14 @@ def log_stem(path: Path) -> str:
         path = path.parent
     stem = path.with_suffix("").stem if path.suffix.lower() == ".gz" else path.stem
     return stem.encode(errors="replace").decode()
+
+
+def own_parts(files: Sequence[PurePath]) -> list[str]:
+    """Each path below the folder that holds them all. On two drives no folder does."""
+    above = (each for file in files[:1] for each in file.parents)
+    common = next((each for each in above if all(each in file.parents for file in files)), None)
+    own = (file if common is None else file.relative_to(common) for file in files)
+    return [path.as_posix().encode(errors="replace").decode() for path in own]
 
 
 def is_matrics(path: Path) -> bool:

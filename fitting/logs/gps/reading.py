@@ -1,6 +1,5 @@
 """Reads many logs, and accounts for every fix in them."""
 
-import os
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -13,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from driver_agent.errors import InputError
-from fitting.logs.files import find_logs, is_matrics, log_stem
+from fitting.logs.files import find_logs, is_matrics, log_stem, own_parts
 from fitting.logs.gps.assembly import ADDED, rides_of
 from fitting.logs.gps.cleaning.legs import legs_of
 from fitting.logs.gps.cleaning.screening import LEAST_FIXES, TOP_SPEED, screen
@@ -163,13 +162,8 @@ def short_names(files: Sequence[Path]) -> list[str]:
     """The stem, or where two files share one, as much of the path as tells them apart."""
     stems = [log_stem(path) for path in files]
     uses = Counter(stems)
-    common = os.path.commonpath([path.absolute().parent for path in files])
-    return [
-        stem
-        if uses[stem] == 1
-        else path.absolute().relative_to(common).as_posix().encode(errors="replace").decode()
-        for path, stem in zip(files, stems, strict=True)
-    ]
+    own = own_parts([path.absolute() for path in files])
+    return [stem if uses[stem] == 1 else name for stem, name in zip(stems, own, strict=True)]
 
 
 def _read_or_refuse(

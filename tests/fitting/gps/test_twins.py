@@ -1,11 +1,14 @@
 """One train in several logs, and several trains in one."""
 
+from pathlib import PureWindowsPath
+
 import pandas as pd
 import pytest
 from gps_logs import NOON, assert_sound, calling, fixes, read, times_of, true_time, write
 
 from driver_agent import InputError
 from fitting import read_rides
+from fitting.logs.files import own_parts
 
 LENGTHS = (1500, 2000, 1200)
 TIMES = [true_time(length) for length in LENGTHS]
@@ -64,3 +67,15 @@ def test_a_fleet_needs_its_column_and_coupled_units_are_one_train(tmp_path):
     assert times_of(reading) == pytest.approx(TIMES * 3, abs=0.5)
     with pytest.raises(InputError, match=r"several places at once.*--column vehicle=NAME"):
         read(tmp_path, fleet.rename(columns={"vehicle_id": "set"}))
+
+
+@pytest.mark.parametrize(
+    ("files", "names"),
+    [
+        (["C:/rides/mon/1.gpx", "c:/Rides/tue/1.gpx"], ["mon/1.gpx", "tue/1.gpx"]),
+        (["C:/rides/1.gpx", "D:/rides/1.gpx"], ["C:/rides/1.gpx", "D:/rides/1.gpx"]),
+        (["C:/1.gpx", "//depot/logs/1.gpx"], ["C:/1.gpx", "//depot/logs/1.gpx"]),
+    ],
+)
+def test_logs_of_one_name_are_told_apart_on_windows_also_on_two_drives(files, names):
+    assert own_parts([PureWindowsPath(file) for file in files]) == names
