@@ -36,7 +36,7 @@ def _days(table: Table, column: str) -> Ints:
     return days
 
 
-def _weekday(day: Ints | int) -> Ints | int:
+def _weekday(day: int) -> int:
     return (day - 1) % 7
 
 
@@ -69,17 +69,20 @@ class Calendar:
         first, last, weekdays = self._weeks.get(service, (1, 0, []))
         return first <= day <= last and weekdays[_weekday(day)]
 
-    def totals(self, trains: Mapping[str, int]) -> Ints:
-        """The trains of each day, by its ordinal, from the trains of each service."""
+    def totals(self, trains: Mapping[str, int]) -> tuple[Ints, Ints]:
+        """The days with any trains and how many each has, from the trains of each service."""
+        known = [day for week in self._weeks.values() for day in week[:2]]
+        known += [day for _, day in self._exceptions]
+        start = min(known)
         # A feed may run until the year 9999, so weeks are added as steps and not day by day.
-        steps = np.zeros((datetime.date.max.toordinal() // 7 + 3) * 7, np.intp)
+        steps = np.zeros(((max(known) - start) // 7 + 3) * 7, np.intp)
         for service, (first, last, weekdays) in self._weeks.items():
             for day in range(first, min(first + 7, last + 1)):
                 count = trains.get(service, 0) * weekdays[_weekday(day)]
-                steps[day] += count
-                steps[last - (last - day) % 7 + 7] -= count
+                steps[day - start] += count
+                steps[last - (last - day) % 7 + 7 - start] -= count
         totals = steps.reshape(-1, 7).cumsum(axis=0).ravel()
         for (service, day), runs in self._exceptions.items():
             if runs != self._runs_weekly(service, day):
-                totals[day] += trains.get(service, 0) * (1 if runs else -1)
-        return totals
+                totals[day - start] += trains.get(service, 0) * (1 if runs else -1)
+        return start + np.flatnonzero(totals), totals[totals > 0]

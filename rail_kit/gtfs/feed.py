@@ -124,12 +124,12 @@ class Feed:
         by_service: Counter[str] = Counter()
         for key, count in runs.items():
             by_service[self._trips[key][0]] += count
-        totals = self._calendar.totals(by_service)
+        days, totals = self._calendar.totals(by_service)
         if not totals.any():
             raise InputError(f"{self.path}: its calendar has no day on which a train runs")
-        busiest = datetime.date.fromordinal(int(totals.argmax()))
-        if wanted and not totals[wanted.toordinal()]:
-            first, last = map(datetime.date.fromordinal, np.flatnonzero(totals)[[0, -1]].tolist())
+        busiest = datetime.date.fromordinal(int(days[totals.argmax()]))
+        if wanted and wanted.toordinal() not in days:
+            first, last = map(datetime.date.fromordinal, days[[0, -1]].tolist())
             raise InputError(
                 f"{self.path}: no train runs on {wanted}; "
                 f"the feed goes from {first} to {last}, and {busiest} has the most"
