@@ -25,9 +25,15 @@ HOT = [
     *(f"driver_agent/{name}.py" for name in ("checks", "draws", "plan", "railway", "safety")),
     *(f"driver_agent/{name}.py" for name in ("rules", "styles", "switchboard", "trees")),
     "rail_sim/hosts/builtin/*.py",
-    *(f"rail_sim/hosts/{name}.py" for name in ("atp", "logbook", "marks")),
+    *(f"rail_sim/hosts/{name}.py" for name in ("atp", "logbook")),
+    *(f"rail_sim/signalling/{name}.py" for name in ("arbiter", "interlocking", "occupant")),
+    *(f"rail_sim/signalling/{name}.py" for name in ("closures", "order", "search", "witness")),
+    *(f"rail_sim/network/{name}.py" for name in ("costs", "footprint", "goals", "lanes")),
+    *(f"rail_sim/network/{name}.py" for name in ("moves", "router")),
+    *(f"rail_sim/layout/legs/{name}.py" for name in ("leg", "marks")),
     *(f"rail_sim/hosts/sumo/{name}.py" for name in ("motion", "signals", "train")),
     *(f"rail_sim/layout/{name}.py" for name in ("braking", "profile", "signalling", "vehicle")),
+    "rail_sim/layout/stint.py",
 ]
 
 

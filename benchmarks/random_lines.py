@@ -32,7 +32,7 @@ def run_up_layout(seed: int) -> Layout:
         tables = _scenario(random, f"run-up {seed}", False)
         line, train = tables["line"], tables["trains"][0]
         if random.random() < 0.8:
-            tables["stock"][train["stock"]] = _stock(random, "freight")
+            tables["stock"][train["stock"]] = random_stock(random, "freight")
         stock = tables["stock"][train["stock"]]
         startable = (
             (stock["max_traction_kn"] - stock["resistance_kn"][0]) / stock["mass_t"] / 0.00981
@@ -73,7 +73,7 @@ def _scenario(random: Random, name: str, level: bool) -> Table:
         "format": 1,
         "name": name,
         "line": line,
-        "stock": {f"s{index}": _stock(random, kind) for index, kind in enumerate(kinds)},
+        "stock": {f"s{index}": random_stock(random, kind) for index, kind in enumerate(kinds)},
         "trains": [_service(random, line, index, kind) for index, kind in enumerate(kinds)],
         "rules": {
             "exit_signal_m": random.choice([30, 30, 30, 5, 12, 150]),
@@ -87,7 +87,7 @@ def _scenario(random: Random, name: str, level: bool) -> Table:
         tables["holds"] = [
             {
                 "position_m": random.uniform(0, last),
-                "until": _clock(START + random.uniform(0, 1500)),
+                "until": clock(START + random.uniform(0, 1500)),
             }
             for _ in range(random.randint(0, 3))
         ]
@@ -169,7 +169,7 @@ def _restricted(random: Random, last: float) -> Table:
     return {"position_m": random.uniform(0, last), "aspect": aspect, **number}
 
 
-def _stock(random: Random, kind: str) -> Table:
+def random_stock(random: Random, kind: str) -> Table:
     heavy = kind == "freight"
     mass = random.uniform(800, 3000) if heavy else random.uniform(100, 600)
     service = random.uniform(0.2, 0.45) if heavy else random.uniform(0.35, 1.0)
@@ -189,16 +189,16 @@ def _service(random: Random, line: Table, index: int, kind: str) -> Table:
     stations = line["stations"]
     first = random.choice([0, 0, 0, random.randrange(len(stations) - 1)])
     time = START + random.uniform(0, 400)
-    calls = [{"station": stations[first]["name"], random.choice(_ENTRIES): _clock(time)}]
+    calls = [{"station": stations[first]["name"], random.choice(_ENTRIES): clock(time)}]
     timed, speed = random.random() < 0.6, random.uniform(10, 35)
     for before, station in zip(stations[first:], stations[first + 1 :], strict=False):
         time += 40 + (station["position_m"] - before["position_m"]) / speed
         if random.random() < 0.75:
-            times = {"arrival": _clock(time), "departure": _clock(time + 45)} if timed else {}
+            times = {"arrival": clock(time), "departure": clock(time + 45)} if timed else {}
             calls.append({"station": station["name"], **times})
             time += 45
         elif station is stations[-1] or random.random() < 0.5:
-            calls.append({"station": station["name"], "pass": _clock(time)})
+            calls.append({"station": station["name"], "pass": clock(time)})
     return {
         "name": f"T{index}",
         "stock": f"s{index}",
@@ -212,6 +212,6 @@ def _service(random: Random, line: Table, index: int, kind: str) -> Table:
     }
 
 
-def _clock(seconds: float) -> str:
+def clock(seconds: float) -> str:
     whole = int(seconds)
     return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}"

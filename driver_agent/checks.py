@@ -8,7 +8,9 @@ from driver_agent.messages import (
     DepartureAllowed,
     Event,
     PlaceTrainInModel,
+    PlanActivity,
     Route,
+    RouteChanged,
     ScenarioSettings,
     Signal,
     SignalAspectImprovedOfNextSignal,
@@ -86,6 +88,11 @@ def check_details(message: Event) -> None:
     elif type(message) is StopSignalDetermined:
         check_signals((message.signal,))
         _optional("position", message.position, -FARTHEST, FARTHEST)
+    elif type(message) is RouteChanged:
+        check_route(message.route)
+        check_signals(message.signals)
+        _check_signs(message.signs)
+        check_plan(message.plan)
     elif type(message) is not DepartureAllowed and type(message) is not TrainCameToRest:
         raise ProtocolError(f"a {type(message).__name__} is not one of driver_agent.messages")
 
@@ -118,7 +125,11 @@ def check_train(train: Train) -> None:
     _check_traction(train.traction)
     if not train.plan:
         raise ProtocolError(f"train {train.name!r} has an empty plan")
-    for activity in train.plan:
+    check_plan(train.plan)
+
+
+def check_plan(plan: tuple[PlanActivity, ...]) -> None:
+    for activity in plan:
         _optional("an activity's time", activity.time, -LATEST, LATEST)
         _optional("an activity's position", activity.position, -FARTHEST, FARTHEST)
         _optional("minimum_running_time", activity.minimum_running_time, 0.0, LATEST)

@@ -23,6 +23,7 @@ __all__ = [
     "RealisationTrainActivity",
     "Reply",
     "Route",
+    "RouteChanged",
     "ScenarioSettings",
     "SignKind",
     "Signal",
@@ -39,6 +40,7 @@ __all__ = [
     "TrainCameToRest",
     "TrainKind",
     "TrainRemoved",
+    "TrainReversed",
     "TrainState",
 ]
 
@@ -283,6 +285,38 @@ class SpeedAdvice(_Message, frozen=True):
 
 
 @final
+class RouteChanged(_Message, frozen=True):
+    """Addition: beyond a signal that it can still stop at, the train will take other track.
+
+    `plan` has the last lines of its timetable again, with their new positions.
+    """
+
+    time: float
+    state: TrainState
+    route: Route
+    signals: tuple[Signal, ...] = ()
+    signs: tuple[SpeedSign, ...] = ()
+    plan: tuple[PlanActivity, ...] = ()
+
+
+@final
+class TrainReversed(_Message, frozen=True):
+    """Addition: at a stop, the driver has changed ends. Positions count afresh from here on.
+
+    `plan` has the rest of the timetable, and the other fields are those of a placement.
+    """
+
+    time: float
+    state: TrainState
+    max_speed_signs: float
+    max_speed_signals: float | None = None
+    signals: tuple[Signal, ...] = ()
+    signs: tuple[SpeedSign, ...] = ()
+    route: Route | None = None
+    plan: tuple[PlanActivity, ...] = ()
+
+
+@final
 class TrainRemoved(_Message, frozen=True):
     """Addition: the train left the simulation before the end of its timetable."""
 
@@ -302,6 +336,7 @@ Event = (
     | DesiredPositionReached
     | TrainCameToRest
     | SpeedAdvice
+    | RouteChanged
 )
 Message = (
     ScenarioSettings
@@ -309,6 +344,7 @@ Message = (
     | PlaceTrainInModel
     | RealisationTrainActivity
     | TrainRemoved
+    | TrainReversed
     | Event
 )
 

@@ -16,12 +16,14 @@ from driver_agent.messages import (
     RealisationTrainActivity,
     Reply,
     Route,
+    RouteChanged,
     ScenarioSettings,
     SignalPassageFrontTrain,
     StopSignalDetermined,
     TimeTable,
     Train,
     TrainRemoved,
+    TrainReversed,
 )
 from driver_agent.trace import Decision, describe
 
@@ -56,6 +58,8 @@ class Switchboard:
             self._host = message
         elif type(message) is TrainRemoved:
             self._remove(message)
+        elif type(message) is TrainReversed:
+            return self._reverse(message)
         else:
             checks.check_details(message)
             return self._forward(message)
@@ -73,6 +77,8 @@ class Switchboard:
             )
         if type(message) is StopSignalDetermined:
             beliefs.journey.determine_stop(message)
+        elif type(message) is RouteChanged:
+            beliefs.journey.revise(name, message.plan, False)
         beliefs.observe(time, state)
         return self._account(name, driver, driver.think()) if driver.perceive(message) else NOTHING
 
@@ -132,6 +138,22 @@ class Switchboard:
             draws.log, self._draws[name] = {}, draws
         driver = self._drivers[name] = self._roster.driver_for(train, placed, self._host, draws)
         return self._account(name, driver, driver.think())
+
+    def _reverse(self, message: TrainReversed) -> Reply:
+        time, state = message.time, message.state
+        limits = (message.max_speed_signs, message.max_speed_signals)
+        placed = PlaceTrainInModel(
+            time, state, *limits, message.signals, message.signs, None, message.route
+        )
+        checks.check_placement(placed)
+        checks.check_route(message.route or Route())
+        checks.check_plan(message.plan)
+        driver = self._driver(state.train, time)
+        if state.speed > 0.0 or driver.beliefs.may_depart:
+            raise ProtocolError(f"train {state.train!r} can reverse only while it dwells at a stop")
+        driver.beliefs.journey.revise(state.train, message.plan, True)
+        driver.change_ends(placed)
+        return self._account(state.train, driver, driver.think())
 
     def _remove(self, message: TrainRemoved) -> None:
         checks.within("time", message.time, -checks.LATEST, checks.LATEST)

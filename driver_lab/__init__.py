@@ -22,6 +22,10 @@ _HOMES = {
     "Simulation": "rail_sim.replications.simulation",
     "cluster": "rail_sim.replications.simulation",
     "simulate": "rail_sim.replications.simulation",
+    "NetworkScenario": "rail_sim.scenario.format",
+    "Policy": "rail_sim.signalling.policies",
+    "Request": "rail_sim.signalling.policies",
+    "Rival": "rail_sim.signalling.policies",
     "Scenario": "rail_sim.scenario.format",
     "load_scenario": "rail_sim.scenario.format",
     "scenario_from": "rail_sim.scenario.format",
@@ -46,7 +50,8 @@ if TYPE_CHECKING:
     from rail_sim.blocking import BlockingTimes, blocking_times
     from rail_sim.importers.lines import import_line
     from rail_sim.replications.simulation import Simulation, cluster, simulate
-    from rail_sim.scenario.format import Scenario, load_scenario, scenario_from
+    from rail_sim.scenario.format import NetworkScenario, Scenario, load_scenario, scenario_from
+    from rail_sim.signalling.policies import Policy, Request, Rival
 else:
     __getattr__ = on_first_use(__name__, _HOMES)
 
@@ -56,7 +61,11 @@ __all__ = [
     "Comparison",
     "Fitted",
     "Inspection",
+    "NetworkScenario",
     "Observation",
+    "Policy",
+    "Request",
+    "Rival",
     "Scenario",
     "Simulation",
     "Study",

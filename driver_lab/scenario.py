@@ -1,4 +1,4 @@
-"""The classes that a `Scenario` is made of."""
+"""The classes that a `Scenario` or a `NetworkScenario` is made of."""
 
 from rail_sim.scenario.format import (
     Advice,
@@ -7,6 +7,7 @@ from rail_sim.scenario.format import (
     Habit,
     Hold,
     Line,
+    NetworkScenario,
     RandomTime,
     RestrictedSignal,
     Rules,
@@ -17,21 +18,29 @@ from rail_sim.scenario.format import (
     load_scenario,
     scenario_from,
 )
+from rail_sim.scenario.network import Closure, Network, Node, StationRules, Track, TrackSignal
 
 __all__ = [
     "Advice",
     "Call",
     "Check",
+    "Closure",
     "Habit",
     "Hold",
     "Line",
+    "Network",
+    "NetworkScenario",
+    "Node",
     "RandomTime",
     "RestrictedSignal",
     "Rules",
     "Scenario",
     "Service",
     "Station",
+    "StationRules",
     "Stock",
+    "Track",
+    "TrackSignal",
     "load_scenario",
     "scenario_from",
 ]

@@ -2,25 +2,28 @@
 
 import math
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
 
 from driver_agent.errors import InputError
-from rail_kit.arrays import Floats
-from rail_sim.layout.way import Way
+from rail_sim.layout import Layout
+from rail_sim.occupation import Passage, passages
 from rail_sim.replications.batches import layout_of
 from rail_sim.replications.simulation import Simulation
-from rail_sim.timeline import Timeline
+from rail_sim.scenario.format import Scenario
 
 PARTS = ("setup_s", "sight_s", "approach_s", "occupation_s", "clearing_s", "release_s")
+_MOMENTS = ("approach", "entry", "leaving", "clear")
 _PAIR = ["leader", "follower"]
 
 
 @dataclass(frozen=True)
 class BlockingTimes:
     """`blocks` has a row per replication, train and block; `headways` per replication and pair of
-    successive trains; and `pairs` sums those up over the replications."""
+    successive trains; and `pairs` sums those up over the replications. On a network a block is a
+    zone, and the tables also name tracks."""
 
     blocks: pd.DataFrame
     headways: pd.DataFrame
@@ -28,7 +31,7 @@ class BlockingTimes:
 
 
 def has_blocks(simulation: Simulation) -> bool:
-    return bool(simulation.trajectories and layout_of(simulation.scenario).signals)
+    return bool(simulation.trajectories and layout_of(simulation.scenario).zones)
 
 
 def blocking_times(
@@ -38,66 +41,55 @@ def blocking_times(
     if not all(0 <= time < math.inf for time in (setup_s, sight_s, release_s)):
         raise InputError("the set-up, sight and release times must be 0 s or more")
     layout = layout_of(simulation.scenario)
-    if not layout.signals:
+    if not layout.zones:
         raise InputError(f"the line of {simulation.scenario.name!r} has no signals, so no blocks")
     if not simulation.trajectories:
         raise InputError("blocking times need trajectories: simulate with `trajectories=N`")
-    signals = np.array(layout.signals)
-    ways = {train.name: train.way for train in layout.trains}
-    by_stock = {train.vehicle.name: train.way for train in layout.trains}
-    warnings = {way: _warnings(way, signals) for way in set(ways.values())}
     kept = [each for each in simulation.trajectories if each.points]
-    passages = [
-        _passages(Timeline(each), signals, warnings[ways.get(each.train) or by_stock[each.stock]])
-        for each in kept
-    ]
-    block, approach, entry, leaving, clear = np.concatenate(passages, axis=1)
-    block, counts = block.astype(int), [each.shape[1] for each in passages]
-    ends = np.append(signals[1:], max(simulation.scenario.line.length_m, signals[-1]))
-    parts = (setup_s, sight_s, entry - approach, leaving - entry, clear - leaving, release_s)
     blocks = pd.DataFrame(
-        {
-            "replication": np.repeat([each.replication for each in kept], counts),
-            "train": np.repeat([each.train for each in kept], counts),
-            "block": block,
-            "from_m": signals[block],
-            "to_m": ends[block],
-            **dict(zip(PARTS, parts, strict=True)),
-            "start_s": approach - sight_s - setup_s,
-            "entry_s": entry,
-            "end_s": clear + release_s,
-        }
+        [row for each in kept for passage in passages(layout, each) for row in _blocks(passage)],
+        columns=["replication", "train", "block", "track", "from_m", "to_m", *_MOMENTS],
     )
-    headways = _headways(blocks)
+    approach, entry, leaving, clear = (blocks.pop(name) for name in _MOMENTS)
+    parts = (setup_s, sight_s, entry - approach, leaving - entry, clear - leaving, release_s)
+    blocks = blocks.assign(
+        **dict(zip(PARTS, parts, strict=True)),
+        start_s=approach - sight_s - setup_s,
+        entry_s=entry,
+        end_s=clear + release_s,
+    )
+    if isinstance(simulation.scenario, Scenario):
+        blocks = blocks[blocks["block"] > 0].drop(columns="track").reset_index(drop=True)
+        blocks["block"] -= 1  # block k lies beyond signal k
+    headways = _headways(blocks, layout)
     return BlockingTimes(blocks, headways, _pairs(headways))
 
 
-def _warnings(way: Way, signals: Floats) -> Floats:
-    """Where each signal, at red, would first worsen an aspect on this way."""
-    first = np.array([way.signalling.first_warning(red) for red in range(len(signals))])
-    return np.where(first < 0, -np.inf, signals[first])
+def _blocks(passage: Passage) -> list[tuple[object, ...]]:
+    """Per zone: when the approach begins, the head enters and leaves, and the tail leaves.
 
-
-def _passages(timeline: Timeline, signals: Floats, warnings: Floats) -> Floats:
-    """Rows: the block, and when the approach begins, the head enters and leaves, the tail leaves.
-
-    Block k lies between signal k and the next. A train that appears or is taken off inside a block
-    holds it from, or until, that moment.
+    A train that appears or is taken off inside one holds it from, or until, that moment. Each is
+    named after the longest piece of it that the train takes.
     """
-    length, ends = timeline.trajectory.length, np.append(signals[1:], np.inf)
-    used = np.flatnonzero(
-        (signals < timeline.positions[-1]) & (ends >= timeline.positions[0] - length)
-    )
-    entry = timeline.passing_time(signals[used])
-    # A train that stops in the approach needs the block no sooner than it leaves.
+    timeline, course = passage.timeline, passage.course
+    zones = [list(pieces) for _, pieces in groupby(passage.pieces, lambda piece: piece.zone)]
+    starts, ends = np.array([(own[0].start, own[-1].end) for own in zones]).T
+    route = np.searchsorted(course.signals, starts + 1e-6)
+    signals, warnings = (np.append(-np.inf, at)[route] for at in (course.signals, course.warnings))
+    # A train that stops in the approach needs the route no sooner than it leaves.
     departures = np.append(-np.inf, timeline.departures())
-    departed = departures[np.searchsorted(departures, entry, side="right") - 1]
-    approach = np.maximum(timeline.passing_time(warnings[used]), departed)
-    leaving, clear = (timeline.passing_time(ends[used] + beyond) for beyond in (0.0, length))
-    return np.array([used, approach, entry, leaving, clear])
+    departed = departures[np.searchsorted(departures, passage.time_at(signals), side="right") - 1]
+    approach = np.maximum(passage.time_at(warnings), departed)
+    train = timeline.trajectory
+    moments = (approach, *map(passage.time_at, (starts, ends, ends + train.length)))
+    named = [max(own, key=lambda piece: piece.to_m - piece.from_m) for own in zones]
+    return [
+        (train.replication, train.train, piece.zone, piece.track, piece.from_m, piece.to_m, *times)
+        for piece, *times in zip(named, *moments, strict=True)
+    ]
 
 
-def _headways(blocks: pd.DataFrame) -> pd.DataFrame:
+def _headways(blocks: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     """The buffer is the least gap between two stairways, and a conflict is an overlap."""
     ordered = blocks.sort_values(["replication", "block", "entry_s"], ignore_index=True)
     ahead = ordered.groupby(["replication", "block"])[["train", "entry_s", "end_s"]].shift()
@@ -110,8 +102,13 @@ def _headways(blocks: pd.DataFrame) -> pd.DataFrame:
             "headway_s": ordered["entry_s"] - ahead["entry_s"],
             "buffer_s": ordered["start_s"] - ahead["end_s"],
             "critical_m": ordered["from_m"],
+            **({"critical_track": ordered["track"]} if "track" in ordered else {}),
         }
     ).dropna()
+    # A train is not in its own way, nor in that of one that it becomes.
+    working = {train.name: layout.trains[train.working].name for train in layout.trains}
+    leader, follower = (gaps[role].map(lambda name: working.get(name, name)) for role in _PAIR)
+    gaps = gaps[leader != follower]
     pairs = gaps.groupby(["replication", *_PAIR])
     tightest = gaps.loc[pairs["buffer_s"].idxmin()].reset_index(drop=True)
     first = pairs[["entry_s", "headway_s"]].first().reset_index(drop=True)
@@ -124,15 +121,21 @@ def _headways(blocks: pd.DataFrame) -> pd.DataFrame:
 
 def _pairs(headways: pd.DataFrame) -> pd.DataFrame:
     pairs = headways.groupby(_PAIR, sort=False)
-    return pd.DataFrame(
-        {
-            "replications": pairs.size(),
-            "headway_s": pairs["headway_s"].median(),
-            "minimum_headway_s": pairs["minimum_headway_s"].median(),
-            "minimum_headway_p95_s": pairs["minimum_headway_s"].quantile(0.95),
-            "buffer_s": pairs["buffer_s"].median(),
-            "buffer_p5_s": pairs["buffer_s"].quantile(0.05),
-            "conflict_probability": pairs["conflict"].mean(),
-            "critical_m": pairs["critical_m"].agg(lambda blocks: blocks.mode().iloc[0]),
-        }
-    ).reset_index()
+    place = [name for name in headways if name.startswith("critical_")]
+    often = headways.groupby([*_PAIR, *place]).size().sort_values(ascending=False, kind="stable")
+    critical = often.reset_index().drop_duplicates(_PAIR).set_index(_PAIR)[place]
+    return (
+        pd.DataFrame(
+            {
+                "replications": pairs.size(),
+                "headway_s": pairs["headway_s"].median(),
+                "minimum_headway_s": pairs["minimum_headway_s"].median(),
+                "minimum_headway_p95_s": pairs["minimum_headway_s"].quantile(0.95),
+                "buffer_s": pairs["buffer_s"].median(),
+                "buffer_p5_s": pairs["buffer_s"].quantile(0.05),
+                "conflict_probability": pairs["conflict"].mean(),
+            }
+        )
+        .join(critical)
+        .reset_index()
+    )

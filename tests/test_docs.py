@@ -14,7 +14,7 @@ from typer.main import get_command
 
 from driver_agent import Settings, load_model
 from driver_agent.documents import MOST_DOCUMENT_BYTES
-from driver_lab import Scenario
+from driver_lab import NetworkScenario, Scenario
 from driver_lab.cli import app
 from rail_kit import limits
 
@@ -88,9 +88,10 @@ def test_every_parameter_and_setting_is_tied_to_the_thesis():
 
 
 def test_every_key_of_a_scenario_is_explained():
-    tables = msgspec.json.schema(Scenario)["$defs"].values()
-    keys = {key for table in tables for key in table["properties"]}
-    assert {key for key in keys if f"`{key}`" not in page_named("scenario.md")} == set()
+    tables = [msgspec.json.schema(kind)["$defs"].values() for kind in (Scenario, NetworkScenario)]
+    keys = {key for own in tables for table in own for key in table["properties"]}
+    pages = page_named("scenario.md") + page_named("network.md")
+    assert {key for key in keys if f"`{key}`" not in pages} == set()
 
 
 def test_every_command_and_option_is_explained():

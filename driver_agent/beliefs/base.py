@@ -17,6 +17,7 @@ from driver_agent.beliefs.stock import Stock
 from driver_agent.messages import (
     PlaceTrainInModel,
     RealisationTrainActivity,
+    RouteChanged,
     ScenarioSettings,
     Train,
     TrainState,
@@ -42,20 +43,13 @@ class Beliefs:
     ) -> None:
         state = placed.state
         self.stock = stock = Stock(train, settings)
-        self.slopes = Slopes(placed.route, train.rotating_mass_factor or 1.0)
+        self._rotating_mass_factor = train.rotating_mass_factor or 1.0
+        self._has_habits = has_habits
         self.lookout = Lookout(
             placed, sight, host.good_sight, stock.length, stock.service_deceleration
         )
         self.journey = Journey(train, host.exit_signal_distance, state.speed < _AT_REST)
-        self.posted = self._limits_of(placed)
-        stops = sorted([at for at in self.journey.stops() if at > state.position])
-        signalled = len(self.lookout.positions()) > 0
-        self.run_ups = RunUps(self.slopes, self.posted, stock, [state.position, *stops], signalled)
-        self.route = route = placed.route
-        own = slowed(route, stock.length, self.run_ups) if has_habits and route else None
-        # The posted limits, or lower ones where the driver is used to less.
-        self.limits = self.posted if own is None else self._limits_of(replace(placed, route=own))
-        self.limits.read(placed.signs, self.lookout.positions())
+        self._learn_route(placed)
         self.host: Final = Host(host)
         self.controls: Final = Controls(
             stock, placed.time, state.position, self.journey.begins_at_rest
@@ -78,6 +72,36 @@ class Beliefs:
         self.departed = placed.time
         self.planned_time = math.inf
         self.observe(placed.time, state)
+
+    def _learn_route(self, placed: PlaceTrainInModel) -> None:
+        stock, position = self.stock, placed.state.position
+        self.route = route = placed.route
+        self.slopes = Slopes(route, self._rotating_mass_factor)
+        self.posted = self._limits_of(placed)
+        stops = sorted([at for at in self.journey.stops() if at > position])
+        signalled = len(self.lookout.positions()) > 0
+        self.run_ups = RunUps(self.slopes, self.posted, stock, [position, *stops], signalled)
+        own = slowed(route, stock.length, self.run_ups) if self._has_habits and route else None
+        # The posted limits, or lower ones where the driver is used to less.
+        self.limits = self.posted if own is None else self._limits_of(replace(placed, route=own))
+        self.limits.read(placed.signs, self.lookout.positions())
+
+    def follow(self, change: RouteChanged) -> None:
+        """What the signals behind have said still holds."""
+        self.lookout.follow(change.route, change.signals)
+        limit = self.posted.at(self.position)
+        self._learn_route(
+            PlaceTrainInModel(
+                change.time, change.state, limit, None, (), change.signs, None, change.route
+            )
+        )
+
+    def change_ends(self, placed: PlaceTrainInModel) -> None:
+        self.lookout = self.lookout.afresh(placed)
+        self._learn_route(placed)
+        self.position, self.advice = placed.state.position, math.inf
+        self.controls.change_ends(self.position)
+        self.observe(placed.time, placed.state)
 
     def _limits_of(self, placed: PlaceTrainInModel) -> Limits:
         stock = self.stock

@@ -91,6 +91,9 @@ class Controls:
     def come_to_rest(self) -> None:
         self.mode, self.request = UNSURE, math.inf
 
+    def change_ends(self, position: float) -> None:
+        self.request, self.since_position = math.inf, position
+
     def arrive(self) -> None:
         self.request = math.inf  # a host may well drop it at a stop
         if self.mode is BRAKE and self.target == 0.0:

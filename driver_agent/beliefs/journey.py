@@ -89,8 +89,8 @@ class Journey:
         return math.inf
 
     def stops(self) -> list[float]:
-        """The positions of those that are known."""
-        pairs = zip(self._plan, self._positions, strict=True)
+        """The positions of those ahead that are known."""
+        pairs = zip(self._plan[self._next :], self._positions[self._next :], strict=True)
         return [at for activity, at in pairs if activity.kind == "arrival" and at < math.inf]
 
     def set_off(self, time: float) -> None:
@@ -137,6 +137,17 @@ class Journey:
                 self._aim_from(self._stop)
                 return
         raise ProtocolError(f"train {message.state.train!r} has no such stop ahead of it")
+
+    def revise(self, train: str, rest: tuple[PlanActivity, ...], afresh: bool) -> None:
+        """Take the last lines of the timetable anew. If `afresh`, no other position still holds."""
+        first = len(self._plan) - len(rest)
+        points = [(each.kind, each.station) for each in self._plan[max(first, 0) :]]
+        if points != [(each.kind, each.station) for each in rest]:
+            raise ProtocolError(f"train {train!r}: the plan is not how its timetable ends")
+        kept = [math.inf] * first if afresh else self._positions[:first]
+        self._plan = self._plan[:first] + rest
+        self._positions = kept + [self._position_of(activity) for activity in rest]
+        self._aim_from(self._stop)
 
     def give_up_stop(self) -> None:
         self._aim_from(self._stop + 1)

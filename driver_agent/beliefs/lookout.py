@@ -4,7 +4,7 @@ import math
 from bisect import bisect_right
 
 from driver_agent.beliefs.restriction import Restriction
-from driver_agent.messages import Aspect, PlaceTrainInModel, Signal
+from driver_agent.messages import Aspect, PlaceTrainInModel, Route, Signal
 from driver_agent.railway import (
     EXPECTED_NEXT,
     ON_SIGHT_SPEED,
@@ -72,7 +72,7 @@ class Lookout:
         return self._route_signals or [signal.position for signal in self.listed]
 
     def stays_clear(self, signals: tuple[Signal, ...]) -> bool:
-        """Take in a passage from green to green, which changes nothing. False for any other."""
+        """Take in green after green, which changes nothing. False for anything else."""
         if self.limit < math.inf or self.changes_at < math.inf or self.red < math.inf:
             return False
         if self.ahead or not _all_green(signals):
@@ -83,6 +83,13 @@ class Lookout:
     def improve(self, signals: tuple[Signal, ...]) -> None:
         self.listed = signals
         self.changes_at = -math.inf
+
+    def follow(self, route: Route, signals: tuple[Signal, ...]) -> None:
+        self._route_signals, self._switches = list(route.signals), list(route.switches)
+        self.improve(signals)
+
+    def afresh(self, placed: PlaceTrainInModel) -> "Lookout":
+        return Lookout(placed, self.sight, self._good_sight, self._length, self._deceleration)
 
     def pass_signal(self, position: float, signals: tuple[Signal, ...]) -> None:
         following = signals[0].position if signals else math.inf

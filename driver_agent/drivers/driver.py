@@ -14,8 +14,10 @@ from driver_agent.messages import (
     DesiredPositionReached,
     DesiredSpeedReached,
     Event,
+    PlaceTrainInModel,
     RealisationTrainActivity,
     Reply,
+    RouteChanged,
     SignalAspectImprovedOfNextSignal,
     SignalPassageFrontTrain,
     SpeedAdvice,
@@ -42,10 +44,17 @@ class Driver:
         self.beliefs = beliefs
         self.plan = Plan()
         self._pilot = pilot
-        # Whoever drives, a climb that needs momentum is taken flat out.
-        self._climber = FlatOut(beliefs, "run_up") if beliefs.run_ups.edges else pilot
+        self._climber = self._choose_climber()
         self._safety = Safety(beliefs)
         self._running = False
+
+    def _choose_climber(self) -> Pilot:
+        """Whoever drives, a climb that needs momentum is taken flat out."""
+        return FlatOut(self.beliefs, "run_up") if self.beliefs.run_ups.edges else self._pilot
+
+    def change_ends(self, placed: PlaceTrainInModel) -> None:
+        self.beliefs.change_ends(placed)
+        self._climber = self._choose_climber()
 
     def perceive(self, message: Event) -> bool:
         """Update the beliefs, and say whether there is anything to think about."""
@@ -60,15 +69,17 @@ class Driver:
             held = beliefs.controls.mode is HOLD
             beliefs.reach_speed()
             return not held or beliefs.controls.mode is not HOLD
+        elif type(message) is SignalAspectImprovedOfNextSignal:
+            if beliefs.lookout.stays_clear(message.signals):
+                return beliefs.controls.mode is UNSURE
+            beliefs.lookout.improve(message.signals)
         else:
             self._perceive_rarer(message)
         return True
 
     def _perceive_rarer(self, message: Event) -> None:
         beliefs = self.beliefs
-        if type(message) is SignalAspectImprovedOfNextSignal:
-            beliefs.lookout.improve(message.signals)
-        elif type(message) is SpeedSignPassageFrontTrain:
+        if type(message) is SpeedSignPassageFrontTrain:
             beliefs.limits.read(message.signs, beliefs.lookout.positions())
         elif type(message) is DepartureAllowed:
             beliefs.allow_departure()
@@ -78,6 +89,10 @@ class Driver:
             beliefs.lookout.pass_switch(message.switch.position)
         elif type(message) is SpeedAdvice:
             beliefs.take_advice(message.speed)
+        elif type(message) is RouteChanged:
+            beliefs.follow(message)
+            self._climber = self._choose_climber()
+            self._pilot.rethink()
         elif type(message) is TrainCameToRest:
             if beliefs.controls.mode is TRACTION:
                 self._pilot.traction.open_fully()

@@ -52,6 +52,10 @@ class Human(Pilot):
         self._red = self._release = None
         self._outlook = -1
 
+    def rethink(self) -> None:
+        if self._timekeeper is not None:
+            self._timekeeper.forget_goals()
+
     def _platform_stop(self) -> Stopping:
         if self._timekeeper is None:
             return PlatformStop(self._mind)

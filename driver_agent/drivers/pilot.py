@@ -21,6 +21,9 @@ class Pilot:
         """State where to think again, given the action that the plan settled on."""
         raise NotImplementedError
 
+    def rethink(self) -> None:
+        """The route ahead has changed."""
+
     def reaction_at_rest(self, beliefs: Beliefs) -> float:
         """Seconds before a waiting train sets off."""
         return 0.0

@@ -57,6 +57,9 @@ class Timekeeper:
         if not (hurries and len(self._goals) == 1):
             self._forecast = None
 
+    def forget_goals(self) -> None:
+        self._end = math.inf
+
     def keep_time(self, beliefs: Beliefs) -> bool:
         """Bring the manner up to date. False while the run's end is unknown, or reached."""
         end = beliefs.journey.end_position()

@@ -42,6 +42,12 @@ def command(
     calls: Annotated[
         bool, Option("--calls", help="Also write calls.csv: every departure, arrival and pass.")
     ] = False,
+    occupations: Annotated[
+        bool, Option("--occupations", help="Also write occupations.csv: who was on which track.")
+    ] = False,
+    delays: Annotated[
+        bool, Option("--delays", help="Also write delays.csv: each train's delay, by cause.")
+    ] = False,
     report: Annotated[bool, Option("--report", help="Also draw report.html.")] = False,
 ) -> None:
     """Drive the trains of a scenario. An interrupted run resumes when it is started again."""
@@ -50,7 +56,9 @@ def command(
     from rail_sim.replications.simulation import cluster, open_sound, simulate
     from rail_sim.scenario.format import without_checks
 
-    names = ("driving_times.csv", "summary.json", *["calls.csv"] * calls, *["report.html"] * report)
+    tables = {"calls": calls, "occupations": occupations, "delays": delays}
+    names = ["driving_times.csv", "summary.json", *["report.html"] * report]
+    names += [f"{name}.csv" for name, wanted in tables.items() if wanted]
     check_results([*(out / name for name in names), record], [scenario, model])
     unfinished = out / ".unfinished"
     with cluster(scheduler), progress_bars() as progress:
@@ -66,6 +74,8 @@ def command(
             step=step,
             trajectories=_DRAWN if report else 0,
             calls=calls,
+            occupations=occupations,
+            delays=delays,
             record=record,
             resume=unfinished,
             progress=progress,
@@ -75,8 +85,9 @@ def command(
     show(simulation)
     if not report and (out / "report.html").exists():
         warn(f"{out / 'report.html'} shows an earlier run; --report draws this one")
-    if not calls and (out / "calls.csv").exists():
-        warn(f"{out / 'calls.csv'} is of an earlier run; --calls writes it for this one")
+    for name, wanted in tables.items():
+        if not wanted and (path := out / f"{name}.csv").exists():
+            warn(f"{path} is of an earlier run; --{name} writes it for this one")
     say(f"Wrote {out}")
 
 
@@ -88,8 +99,9 @@ def save(simulation: "Simulation", out: Path, *, report: bool) -> None:
         out / "driving_times.csv": to_csv(simulation.driving_times.round(3)),
         out / "summary.json": simulation.summary_json(),
     }
-    if simulation.calls is not None:
-        files[out / "calls.csv"] = to_csv(simulation.calls.round(3))
+    for name in ("calls", "occupations", "delays"):
+        if (table := getattr(simulation, name)) is not None:
+            files[out / f"{name}.csv"] = to_csv(table.round(3))
     if report:
         from driver_lab.report import simulation_report
 

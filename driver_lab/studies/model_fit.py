@@ -24,7 +24,7 @@ from rail_kit.inputs import Paths
 from rail_kit.parallel import Progress
 from rail_kit.phrases import listed
 from rail_sim.replications.simulation import open_sound
-from rail_sim.scenario.format import Scenario
+from rail_sim.scenario.format import Scenario, on_a_line
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def fit(
     GPS rides are set against `scenario`, or without one against a survey of themselves. `exclude`
     is a file that lists logs to leave out. A broken log is skipped, unless `strict` is set.
     """
-    line = None if scenario is None else open_sound(scenario)
+    line = None if scenario is None else on_a_line(open_sound(scenario), "matching GPS logs")
     files, excluded, cautions = _select(find_logs(logs), exclude)
     cab_logs = [path for path in files if is_matrics(path)]
     cab = reduce_logs(cab_logs, strict=strict, jobs=jobs, progress=progress)

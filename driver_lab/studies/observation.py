@@ -16,7 +16,7 @@ from fitting.rides import Run
 from rail_kit.inputs import Paths
 from rail_kit.parallel import Progress
 from rail_sim.replications.simulation import open_sound
-from rail_sim.scenario.format import DAY, Scenario
+from rail_sim.scenario.format import DAY, AnyScenario, on_a_line
 
 _UNDATED = 365 * DAY  # times without a date fall in the first days of 1970
 
@@ -31,7 +31,7 @@ class Observation:
 
 def observe(
     logs: Paths,
-    scenario: Scenario | str | Path | None = None,
+    scenario: AnyScenario | str | Path | None = None,
     *,
     stations: str | Path | None = None,
     options: GpsOptions | None = None,
@@ -46,7 +46,7 @@ def observe(
     if scenario is not None and stations is not None:
         raise InputError("a scenario names its own stations: give it or a list of names, not both")
     naming, nameless = Naming.from_file(stations), list[str]()
-    line = None if scenario is None else open_sound(scenario)
+    line = None if scenario is None else on_a_line(open_sound(scenario), "matching GPS logs")
     reading = read_rides(logs, options=options, strict=strict, jobs=jobs, progress=progress)
     if line is None:
         found, nameless = naming.stations(reading.rides)
@@ -54,7 +54,7 @@ def observe(
         wanted = "runs from one station to another"
     else:
         runs = runs_on([line], reading.rides)
-        name = "the scenario" if isinstance(scenario, Scenario) else scenario
+        name = "the scenario" if isinstance(scenario, AnyScenario) else scenario
         wanted = f"can be matched to two stations of {name}, in its direction"
     if not runs:
         raise no_runs(reading, wanted)

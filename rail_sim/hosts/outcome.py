@@ -41,6 +41,30 @@ class KeptCall(NamedTuple):
     time_s: float
 
 
+class Occupation(NamedTuple):
+    """One train on one piece of track, from the head's entry until the tail has left."""
+
+    replication: int
+    train: str
+    track: str
+    from_m: float
+    to_m: float
+    enters_s: float
+    clears_s: float
+
+
+class Delay(NamedTuple):
+    """A part of one train's delay, and what caused it where."""
+
+    replication: int
+    train: str
+    cause: str
+    other_train: str
+    place: str
+    time_s: float
+    delay_s: float
+
+
 class Point(NamedTuple):
     """A train's state. Its acceleration, levers (in %) and phase last until the next point."""
 
@@ -70,9 +94,32 @@ class Activity(NamedTuple):
     planned_time: float | None
 
 
+class TrackTaken(NamedTuple):
+    """`start` is the position at which the train's path comes onto the track."""
+
+    track: str
+    up: bool
+    start: float
+
+
+class Course(NamedTuple):
+    """The path over a network from the time `since` until the train reverses or is gone.
+
+    Each of its signals, at red, would first worsen an aspect at its place in `warnings`.
+    """
+
+    since: float
+    tracks: tuple[TrackTaken, ...]
+    signals: tuple[float, ...]
+    warnings: tuple[float, ...]
+
+
 @dataclass
 class Trajectory:
-    """One train's whole journey in SI units, from its entry to its removal."""
+    """One train's whole journey in SI units, from its entry to its removal.
+
+    Positions rise all the way: where a train reverses, the other end takes over the count.
+    """
 
     train: str
     replication: int
@@ -81,6 +128,7 @@ class Trajectory:
     points: list[Point] = field(default_factory=list)
     views: list[CabView] = field(default_factory=list)
     activities: list[Activity] = field(default_factory=list)
+    courses: list[Course] = field(default_factory=list)  # none on a line
 
 
 @dataclass
@@ -108,3 +156,5 @@ class Outcome:
     trajectories: list[Trajectory] = field(default_factory=list)
     actions: int = 0  # these two come from the hub, as a host cannot know who chose an action
     safety_actions: int = 0
+    delays: list[Delay] = field(default_factory=list)
+    occupations: list[Occupation] = field(default_factory=list)

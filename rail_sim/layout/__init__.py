@@ -1,5 +1,5 @@
-"""From a scenario to what a host needs: the line's profile, signs and signals, and the trains."""
+"""From a scenario to what a host needs: the trains, and their ways with signs and signals."""
 
-from rail_sim.layout.layout import Layout
+from rail_sim.layout.layout import Layout, unroutable
 
-__all__ = ["Layout"]
+__all__ = ["Layout", "unroutable"]

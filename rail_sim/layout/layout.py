@@ -1,73 +1,55 @@
 """A sound scenario, worked out in SI units for the hosts."""
 
-import math
 from bisect import bisect_left
+from collections.abc import Sequence
 
-from driver_agent.messages import (
-    PlanActivity,
-    ScenarioSettings,
-    Signal,
-    Switch,
-    Train,
-    TrainKind,
-)
-from driver_agent.railway import KMH
-from rail_sim.layout.profile import Profile
-from rail_sim.layout.signalling import place_signals, signal_at_or_after
-from rail_sim.layout.timetable import PlannedCall, PlannedTrain, read_calls, read_time, repeat
+from driver_agent.errors import InputError
+from driver_agent.messages import ScenarioSettings, Train
+from rail_sim.layout.legs.leg import Leg
+from rail_sim.layout.legs.on_line import OnLine
+from rail_sim.layout.legs.on_network import ClosedTracks, OnNetwork
+from rail_sim.layout.legs.routing import Listed
+from rail_sim.layout.stint import RunningTimes, Stint
+from rail_sim.layout.timetable import PlannedCall, PlannedTrain, later, read_calls
 from rail_sim.layout.vehicle import Vehicle
 from rail_sim.layout.way import Way
-from rail_sim.scenario.format import DAY, Scenario, Service
-from rail_sim.scenario.soundness import check_scenario, require
+from rail_sim.layout.workings import Member, workings_of
+from rail_sim.network.moves import Berth, Move
+from rail_sim.scenario.format import AnyScenario, NetworkScenario
+from rail_sim.scenario.soundness import require
 from rail_sim.scenario.stock import library
 
+_Plan = tuple[tuple[Leg, ...], tuple[PlannedCall, ...]]
 
-class Layout:
-    """Raises InputError, with the key and the reason, if the scenario is unsound.
 
-    `profile` is the track's own. Each train has its `way` over it.
+class Planner:
+    """Lays services on the railway of a scenario, whether or not they are among its trains.
+
+    Raises InputError, with the key and the reason, for what is unsound.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
-        check_scenario(scenario)
+    def __init__(self, scenario: AnyScenario) -> None:
         self.scenario = scenario
         self.rules = scenario.rules
-        self.signals = place_signals(scenario)
-        self.switches = [
-            Switch(index, at) for index, at in enumerate(sorted(set(scenario.line.switches_m)))
-        ]
-        self.profile = Profile(scenario.line, scenario.line.speed_limits, self.signals)
+        self.railway = (
+            OnNetwork(scenario) if isinstance(scenario, NetworkScenario) else OnLine(scenario)
+        )
         self.vehicles: dict[str, Vehicle] = {}
-        self._ways: dict[tuple[str, TrainKind], Way] = {}
-        self._running_times: dict[tuple[Way, float, float, float, float], float] = {}
-        self.trains = self._read_trains()
-        # A red this many signals ahead, or more, matters to no train.
-        self.horizon = max(way.signalling.horizon for way in self._ways.values())
-        self.holds = self._read_holds()
-        self.advice = [(each.from_m, each.to_m, each.speed_kmh * KMH) for each in scenario.advice]
+        self._running_times = RunningTimes()
 
     @property
-    def cautions(self) -> list[str]:
-        """What is sound, but voids results that a reader would take at face value."""
-        unseparated = not self.signals and len(self.trains) > 1
-        return ["the line has no signals, so its trains run through each other"] * unseparated
+    def line(self) -> OnLine:
+        if not isinstance(self.railway, OnLine):
+            raise InputError("this needs a scenario with a [line], and it has a [network]")
+        return self.railway
 
-    def _read_trains(self) -> list[PlannedTrain]:
-        """In order of name, so that the order in the file decides nothing."""
-        trains: dict[str, PlannedTrain] = {}
-        for index, service in enumerate(self.scenario.trains):
-            key = f"trains[{index}]"
-            vehicle = self._vehicle(service, key)
-            way = self._way(vehicle, service.kind)
-            calls = read_calls(service, self.scenario, key)
-            calls[0] = _with_entry_speed(calls, service, vehicle, way)
-            for train in repeat(service, vehicle, way, self._time_runs(calls, vehicle, way, key)):
-                require(train.name not in trains, f"{key}.name", f"two trains are {train.name!r}")
-                trains[train.name] = train
-        return [trains[name] for name in sorted(trains)]
+    @property
+    def network(self) -> OnNetwork:
+        if not isinstance(self.railway, OnNetwork):
+            raise InputError("this needs a scenario with a [network], and it has a [line]")
+        return self.railway
 
-    def _vehicle(self, service: Service, key: str) -> Vehicle:
-        name = service.stock
+    def vehicle(self, name: str, key: str) -> Vehicle:
         if name not in self.vehicles:
             known = self.scenario.stock if name in self.scenario.stock else library()
             choices = ", ".join({**self.scenario.stock, **known})
@@ -75,42 +57,91 @@ class Layout:
             self.vehicles[name] = Vehicle(name, known[name])
         return self.vehicles[name]
 
-    def _way(self, vehicle: Vehicle, kind: TrainKind) -> Way:
-        if (vehicle.name, kind) not in self._ways:
-            self._ways[vehicle.name, kind] = Way(self.scenario, self.signals, vehicle, kind)
-        return self._ways[vehicle.name, kind]
+    def start_of(self, working: Sequence[Listed]) -> Berth:
+        vehicle = self.vehicle(working[0].service.stock, working[0].key)
+        return self.network.routing.start(working, vehicle)
 
-    def _time_runs(
-        self, calls: list[PlannedCall], vehicle: Vehicle, way: Way, key: str
-    ) -> list[PlannedCall]:
-        start, speed = calls[0].position, calls[0].entry_speed
-        for index, call in enumerate(calls):
-            if index > 0 and (call.stops or index == len(calls) - 1):
-                end = call.position
-                end_speed = 0.0 if call.stops else way.passing_speed(end)
-                run = (way, start, end, speed, end_speed)
-                if run not in self._running_times:
-                    self._running_times[run] = way.profile.minimum_running_time(
-                        vehicle, start, end, key, speed, end_speed
-                    )
-                calls[index] = call._replace(minimum_running_time=self._running_times[run])
-                start, speed = end, 0.0
-        return calls
+    def plan(self, working: Sequence[Listed]) -> list[_Plan]:
+        """The legs and calls of each of these services, which become one another."""
+        vehicle, railway = self.vehicle(working[0].service.stock, working[0].key), self.railway
+        berth = self.start_of(working) if isinstance(railway, OnNetwork) else None
+        plans = []
+        for service, key in working:
+            calls, first = read_calls(service, self.rules, key), 0
+            legs: list[Leg] = []
+            while first < len(calls) - 1:
+                if berth is None:
+                    legs.append(self.line.leg(service, vehicle))
+                else:
+                    legs.append(self.network.best_leg(berth, vehicle, service.kind))
+                    berth = legs[-1].moves[-1].to
+                self._running_times.place(calls, service, legs[-1], first, key)
+                first += len(legs[-1].halts) - 1
+            plans.append((tuple(legs), tuple(calls)))
+        return plans
 
-    def _read_holds(self) -> dict[int, float]:
-        """Until when each held signal stays red. A time long before any train is next day's."""
-        first = min(train.calls[0].departure or 0.0 for train in self.trains)
-        holds: dict[int, float] = {}
-        for number, hold in enumerate(self.scenario.holds):
-            index = signal_at_or_after(self.signals, hold.position_m, f"holds[{number}]")
-            until = read_time(hold.until, f"holds[{number}].until")
-            until += DAY if until <= first - DAY / 2 else 0.0
-            holds[index] = max(until, holds.get(index, 0.0))
-        return holds
+    def stint(self, train: PlannedTrain, first: int, start: Berth, begun: Sequence[Move]) -> Stint:
+        """The train from its call `first`, on the leg that begins at `start` with these moves."""
+        leg = self.network.leg(start, begun, train.vehicle, train.service.kind)
+        if leg in train.legs:
+            return Stint(train, leg, first, train.calls)
+        calls = list(train.calls)
+        self._running_times.place(calls, train.service, leg, first, None)
+        return Stint(train, leg, first, calls)
 
-    def next_signal(self, position: float) -> int:
-        """The index of the first signal that a head at `position` has not passed."""
-        return bisect_left(self.signals, position)
+
+class Layout(Planner):
+    """`trains` is in order of name, so that the order in the file decides nothing."""
+
+    def __init__(self, scenario: AnyScenario) -> None:
+        super().__init__(scenario)
+        railway = self.railway
+        on_network = isinstance(railway, OnNetwork)
+        self.zones = len(self.network.graph.zones if on_network else self.line.blocks)
+        self.closures: list[ClosedTracks] = self.network.closures if on_network else []
+        self.trains = self._read_trains(workings_of(scenario))
+
+    @property
+    def cautions(self) -> list[str]:
+        """What is sound, but voids results that a reader would take at face value."""
+        unseparated = not self.zones and len(self.trains) > 1
+        return ["the line has no signals, so its trains run through each other"] * unseparated
+
+    def _read_trains(self, workings: list[list[Member]]) -> list[PlannedTrain]:
+        patterns = {_pattern(each): [member.listed for member in each] for each in workings}
+        if isinstance(self.railway, OnNetwork):
+            self.railway.expect(self.start_of(listed) for listed in patterns.values())
+        plans = {pattern: self.plan(listed) for pattern, listed in patterns.items()}
+        names = sorted(member.name for working in workings for member in working)
+        numbers = {name: number for number, name in enumerate(names)}
+        trains = []
+        for working in workings:
+            own = [numbers[member.name] for member in working]
+            for index, (legs, calls) in enumerate(plans[_pattern(working)]):
+                name, (service, _), by = working[index]
+                calls = tuple(later(call, by) for call in calls) if by else calls
+                becomes = own[index + 1] if index + 1 < len(own) else None
+                vehicle = self.vehicles[service.stock]
+                trains.append(
+                    PlannedTrain(name, service, vehicle, legs, calls, own[index], own[0], becomes)
+                )
+        return sorted(trains, key=lambda train: train.number)
+
+    def way_of(self, train: str, stock: str) -> Way:
+        """Of the train with this name; of a stranger, that of a train with its stock."""
+        index = bisect_left(self.trains, train, key=lambda each: each.name)
+        if index < len(self.trains) and self.trains[index].name == train:
+            return self.trains[index].way
+        return next(each.way for each in self.trains if each.vehicle.name == stock)
+
+    def after(self, stint: Stint) -> Stint:
+        """What is best for a train, or the one that it becomes, from where this leg has it turn."""
+        train, first, berth = stint.train, stint.last, stint.leg.moves[-1].to
+        if first == len(train.calls) - 1:
+            train, first = self.trains[train.becomes or 0], 0
+        best = berth.best()
+        assert best is not None
+        return self.stint(train, first, berth, [best])
 
     def settings(self, time_step: float) -> ScenarioSettings:
         rules = self.rules
@@ -124,53 +155,38 @@ class Layout:
             stop_window=rules.stop_window_m,
         )
 
-    def describe(self, train: PlannedTrain, replication: int) -> Train:
-        """A train as the hub is told of it."""
-        vehicle = train.vehicle
-        return Train(
-            name=train.name,
-            length=vehicle.length,
-            max_deceleration=vehicle.max_deceleration,
-            plan=self._plan(train.calls),
-            kind=train.service.kind,
-            replication=replication,
-            top_speed=vehicle.top_speed,
-            service_deceleration=vehicle.service_deceleration,
-            braking_criterion=max(vehicle.criterion, 0.01),
-            starting_acceleration=vehicle.traction(0.0),
-            resistance=vehicle.resistance_terms,
-            rotating_mass_factor=vehicle.rotating_mass_factor,
-            driver=train.service.driver,
-            traction=vehicle.traction_curve,
-        )
 
-    def _plan(self, calls: tuple[PlannedCall, ...]) -> tuple[PlanActivity, ...]:
-        plan = []
-        for index, call in enumerate(calls):
-            name, at, minimum = call.station, call.position, call.minimum_running_time
-            if not call.stops:
-                plan.append(PlanActivity("pass", name, call.arrival, None, at, minimum))
-                continue
-            if index > 0:
-                number = self.next_signal(at)
-                signal = (
-                    Signal(number, self.signals[number]) if number < len(self.signals) else None
-                )
-                plan.append(
-                    PlanActivity("arrival", name, call.arrival, signal, at, minimum, call.min_dwell)
-                )
-            if index < len(calls) - 1:
-                plan.append(PlanActivity("departure", name, call.departure, None, at))
-        return tuple(plan)
+def _pattern(working: list[Member]) -> tuple[str, ...]:
+    return tuple(member.listed.key for member in working)
 
 
-def _with_entry_speed(
-    calls: list[PlannedCall], service: Service, vehicle: Vehicle, way: Way
-) -> PlannedCall:
-    """A train that passes its first call does so as fast as it wishes, can and may."""
-    first, wish = calls[0], service.calls[0].speed_kmh
-    if first.stops:
-        return first
-    stop = next((call.position for call in calls if call.stops), math.inf)
-    wanted = vehicle.level_speed() if wish is None else wish * KMH
-    return first._replace(entry_speed=min(wanted, way.passing_speed(first.position, stop)))
+def describe(stint: Stint, replication: int) -> Train:
+    """A train as the hub is told of it."""
+    train, vehicle = stint.train, stint.train.vehicle
+    return Train(
+        name=train.name,
+        length=vehicle.length,
+        max_deceleration=vehicle.max_deceleration,
+        plan=stint.plan(),
+        kind=train.service.kind,
+        replication=replication,
+        top_speed=vehicle.top_speed,
+        service_deceleration=vehicle.service_deceleration,
+        braking_criterion=max(vehicle.criterion, 0.01),
+        starting_acceleration=vehicle.traction(0.0),
+        resistance=vehicle.resistance_terms,
+        rotating_mass_factor=vehicle.rotating_mass_factor,
+        driver=train.service.driver,
+        traction=vehicle.traction_curve,
+    )
+
+
+def unroutable(scenario: NetworkScenario) -> dict[str, str]:
+    """The services that could not run even alone, by name and with the reason."""
+    planner, reasons = Planner(scenario), {}
+    for index, service in enumerate(scenario.trains):
+        try:
+            planner.plan([Listed(service, f"trains[{index}]")])
+        except InputError as error:
+            reasons[service.name] = str(error).partition(": ")[2]
+    return reasons

@@ -5,14 +5,18 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
 
+from driver_agent.errors import InputError
 from driver_agent.railway import KMH, acts_at, speed_after
 from rail_sim.layout.mass import felt_along
 from rail_sim.layout.vehicle import Vehicle
 from rail_sim.scenario.format import Line
-from rail_sim.scenario.soundness import require
 
 _STEP = 20.0  # m
 LEAST_BRAKING = 0.005  # m/s2 that the service brake must have left on a descent
+
+
+class GradientError(InputError):
+    position: float
 
 
 class Profile:
@@ -55,13 +59,12 @@ class Profile:
         vehicle: Vehicle,
         start: float,
         end: float,
-        key: str,
         speed: float = 0.0,
         end_speed: float = 0.0,
     ) -> float:
         """From `speed` to no more than `end_speed`.
 
-        Refuses, under `key`, a gradient that the train cannot manage.
+        Raises GradientError for one that the train cannot manage.
         """
         points = self._points(vehicle, start, end)
         stretches = [(b - a, (a + b) / 2) for a, b in pairwise(points)]
@@ -70,7 +73,7 @@ class Profile:
         for (length, middle), pull in zip(reversed(stretches), reversed(pulls), strict=True):
             braking = vehicle.service_deceleration - pull
             if braking < LEAST_BRAKING:
-                self._refuse(vehicle, middle, key, "hold the descent")
+                self._refuse(vehicle, middle, "hold the descent")
             limit = min(self.limit_at(middle, vehicle.length), vehicle.top_speed)
             ceilings[-1] = min(ceilings[-1], limit)
             ceilings.append(min(speed_after(length, ceilings[-1], braking), limit))
@@ -80,7 +83,7 @@ class Profile:
             halfway = speed_after(length / 2, speed, _full_power(vehicle, speed) + pull)
             after = speed_after(length, speed, _full_power(vehicle, halfway) + pull)
             if after == 0.0 or halfway == 0.0:
-                self._refuse(vehicle, middle, key, "climb the gradient")
+                self._refuse(vehicle, middle, "climb the gradient")
             after = min(after, ceiling)
             time += 2 * length / (speed + after)
             speed = after
@@ -93,12 +96,11 @@ class Profile:
             points.update(starts[bisect_right(starts, start) : bisect_left(starts, end)])
         return sorted(points)
 
-    def _refuse(self, vehicle: Vehicle, position: float, key: str, task: str) -> None:
+    def _refuse(self, vehicle: Vehicle, position: float, task: str) -> None:
         per_mille = 1000 * self.gradient_at(position)
-        reason = (
-            f"stock {vehicle.name!r} cannot {task} of {per_mille:.3g} per mille at {position:.0f} m"
-        )
-        require(False, key, reason)
+        error = GradientError(f"stock {vehicle.name!r} cannot {task} of {per_mille:.3g} per mille")
+        error.position = position
+        raise error
 
 
 def _full_power(vehicle: Vehicle, speed: float) -> float:

@@ -8,11 +8,12 @@ from driver_agent.messages import Aspect, Signal
 from driver_agent.railway import ATP_TOLERANCE, KMH, ON_SIGHT_SPEED
 from rail_sim.layout.braking import BrakingCurves
 from rail_sim.layout.profile import Profile
-from rail_sim.scenario.format import Scenario
+from rail_sim.scenario.format import Line, Rules, Scenario
 from rail_sim.scenario.soundness import require
 
 LISTED = 3  # signals ahead that a driver is told of
 _SLOWEST_NUMBER = 2 * KMH
+_SIGHT = 9.0  # s at the line speed, assumed as in blocking times
 
 
 def place_signals(scenario: Scenario) -> list[float]:
@@ -40,15 +41,20 @@ class Signalling:
     """Signals go by index. A red is announced over as many blocks as the train needs."""
 
     def __init__(
-        self, scenario: Scenario, signals: list[float], profile: Profile, braking: BrakingCurves
+        self,
+        line: Line,
+        rules: Rules,
+        signals: list[float],
+        profile: Profile,
+        braking: BrakingCurves,
     ) -> None:
         self._signals = signals
         self._braking = braking
-        self._margin = scenario.rules.red_margin_m
+        self._margin = rules.red_margin_m
         self._line_speeds = [min(profile.limit_at(at - 1e-3), braking.top_speed) for at in signals]
         self._best: dict[int, tuple[Aspect, float | None]] = {}
         self._caps = [math.inf] * len(signals)
-        for number, each in enumerate(scenario.line.restricted_signals):
+        for number, each in enumerate(line.restricted_signals):
             key = f"line.restricted_signals[{number}]"
             index = signal_at_or_after(signals, each.position_m, key)
             numbered = each.aspect == "flashing_green" or each.speed_kmh is None
@@ -92,6 +98,10 @@ class Signalling:
     def first_warning(self, red: int) -> int:
         """The signal at which a train first meets a worse aspect because of this red; or -1."""
         return red - len(self._warnings[red])
+
+    def in_view_from(self, index: int) -> float:
+        """Where a signal's aspect must be settled, which is before any train would wait at it."""
+        return self._signals[index] - max(_SIGHT * self._line_speeds[index], self._margin + 50.0)
 
     def speed_at(self, index: int, red: int) -> float:
         """The most at which a signal may be passed, with this red ahead."""

@@ -1,6 +1,7 @@
-"""The line as one stock and kind of train meets it, whatever other trains there are."""
+"""A line, or a leg over a network, as one stock and kind of train meets it."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 
 from driver_agent.messages import Route, TrainKind
@@ -10,26 +11,31 @@ from rail_sim.layout.profile import Profile
 from rail_sim.layout.signalling import Signalling
 from rail_sim.layout.signs import Signs
 from rail_sim.layout.vehicle import Vehicle
-from rail_sim.scenario.format import Scenario
+from rail_sim.scenario.format import Habit, Line, Rules
 
 
 class Way:
     """Its limits are those of the kind, and its gradients those that the stock feels."""
 
     def __init__(
-        self, scenario: Scenario, signals: list[float], vehicle: Vehicle, kind: TrainKind
+        self,
+        line: Line,
+        rules: Rules,
+        habits: Sequence[Habit],
+        signals: list[float],
+        vehicle: Vehicle,
+        kind: TrainKind,
     ) -> None:
-        line = scenario.line
         limits = line.speed_limits_by_kind.get(kind, line.speed_limits)
-        spread = vehicle.length if scenario.rules.mass == "spread" else 0.0
-        self._vehicle, self._signals = vehicle, signals
-        self._red_margin = scenario.rules.red_margin_m
-        self.clearance = scenario.rules.stop_window_m + self._red_margin  # of a signal from a stop
+        spread = vehicle.length if rules.mass == "spread" else 0.0
+        self.vehicle, self.signals, self.rules = vehicle, signals, rules
+        self._red_margin = rules.red_margin_m
+        self.clearance = rules.stop_window_m + self._red_margin  # of a signal from a stop
         self.profile = profile = Profile(line, limits, signals, spread)
         self._braking = BrakingCurves(profile, vehicle)
         self.signs = Signs(profile, self._braking)
-        self.signalling = Signalling(scenario, signals, profile, self._braking)
-        habits = scenario.habits if scenario.rules.habits else ()
+        self.signalling = Signalling(line, rules, signals, profile, self._braking)
+        habits = habits if rules.habits else ()
         self.route = Route(
             tuple(profile.limits),
             tuple(profile.gradients),
@@ -43,7 +49,7 @@ class Way:
         end, limits = red - self._red_margin, self.profile.limits
         warning = end
         for (start, limit), (until, _) in pairwise([*limits, (math.inf, 0.0)]):
-            speed = min(limit, self._vehicle.top_speed) + ATP_TOLERANCE
+            speed = min(limit, self.vehicle.top_speed) + ATP_TOLERANCE
             onset = self._braking.onset(speed, end, 0.0) - 2.0 * ATP_GRACE * speed
             if start < end and onset < until:
                 warning = min(warning, max(onset, start))
@@ -51,7 +57,7 @@ class Way:
 
     def passing_speed(self, position: float, stop: float = math.inf) -> float:
         """The most that the limits here and ahead, and the next stop, allow at a position."""
-        vehicle = self._vehicle
+        vehicle = self.vehicle
         speed = min(self.profile.limit_at(position, vehicle.length), vehicle.top_speed)
         for start, limit in [*self.profile.limits, (stop, 0.0)]:
             if position < start < math.inf:
@@ -60,10 +66,10 @@ class Way:
 
     def under_signals(self, position: float, speed: float, signal: int, red: int) -> float:
         """No more of `speed` than lets a train obey the next signal, with this red ahead."""
-        if signal == len(self._signals):
+        if signal == len(self.signals):
             return speed
         allowed = self.signalling.speed_at(signal, red)
-        end = self._signals[signal] - self._red_margin
+        end = self.signals[signal] - self._red_margin
         return self._in_time_for(position, speed, end, allowed)
 
     def _in_time_for(self, position: float, speed: float, end: float, end_speed: float) -> float:

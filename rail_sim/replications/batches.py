@@ -1,5 +1,6 @@
 """A simulation in batches of replications, which any process can run and a folder can keep."""
 
+import copy
 import hashlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -17,7 +18,9 @@ from rail_kit.output import write_files
 from rail_sim.hosts import builtin
 from rail_sim.hosts.outcome import Outcome
 from rail_sim.layout import Layout
-from rail_sim.scenario.format import Scenario
+from rail_sim.occupation import occupations_of
+from rail_sim.scenario.format import AnyScenario, NetworkScenario, Scenario
+from rail_sim.signalling.policies import Policy
 
 HostName = Literal["builtin", "sumo"]
 
@@ -28,7 +31,7 @@ _RIDES = 400  # per batch: enough to outweigh sending it, and little to lose
 class Order:
     """All that decides the outcome of a replication, but its number."""
 
-    scenario: Scenario
+    scenario: AnyScenario
     model: Model
     driver: str
     settings: Settings
@@ -39,6 +42,9 @@ class Order:
     rest_speed: float
     trajectories: int
     calls: bool
+    occupations: bool = False
+    delays: bool = False
+    policy: Policy | str | None = None
 
     def batches(self, replications: int) -> list[range]:
         """The same for any number of jobs, so that a run can resume with another."""
@@ -56,10 +62,16 @@ class Order:
                 hub.send if record is None else recorded(hub.send, record),
                 replication=number,
                 seed=self.seed,
-                trajectories=number < self.trajectories,
+                trajectories=number < self.trajectories or self.occupations,
                 rest_speed=self.rest_speed,
                 calls=self.calls,
+                delays=self.delays,
+                order=copy.deepcopy(self.policy),  # so that no replication changes the next
             )
+            for trajectory in outcome.trajectories if self.occupations else ():
+                outcome.occupations += occupations_of(layout, trajectory)
+            if number >= self.trajectories:
+                outcome.trajectories = []
             outcome.actions, outcome.safety_actions = hub.actions, hub.safety_actions
             outcomes.append(outcome)
         return outcomes
@@ -85,13 +97,15 @@ class Order:
         return host.run if self.step is None else partial(host.run, step=self.step)
 
 
-def layout_of(scenario: Scenario) -> Layout:
+def layout_of(scenario: AnyScenario) -> Layout:
     """Worked out once per process, however many batches it runs."""
-    return decoded_layout(msgspec.json.encode(scenario))
+    return decoded_layout(msgspec.json.encode(scenario), isinstance(scenario, NetworkScenario))
 
 
 @lru_cache(maxsize=4)
-def decoded_layout(scenario: bytes) -> Layout:
+def decoded_layout(scenario: bytes, on_network: bool) -> Layout:
+    if on_network:
+        return Layout(msgspec.json.decode(scenario, type=NetworkScenario))
     return Layout(msgspec.json.decode(scenario, type=Scenario))
 
 
@@ -99,8 +113,11 @@ class Shelf:
     """Keeps finished batches under a name that changes with anything that would change them."""
 
     def __init__(self, folder: Path, order: Order) -> None:
-        if order.styles:
-            raise InputError("a run with styles of your own cannot resume: their code may change")
+        for own, what in ((order.styles, "styles"), (isinstance(order.policy, Policy), "a policy")):
+            if own:
+                raise InputError(
+                    f"a run with {what} of your own cannot resume: the code may change"
+                )
         text = msgspec.json.encode([version("driver-agent"), order])
         self._stem = folder / hashlib.sha256(text).hexdigest()[:16]
 

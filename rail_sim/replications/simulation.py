@@ -19,10 +19,11 @@ from rail_kit.notices import NOTICES
 from rail_kit.output import whole_file
 from rail_kit.parallel import Progress, each
 from rail_kit.toml_files import faults_in
-from rail_sim.hosts.outcome import KeptCall, Outcome, Ride, Trajectory
+from rail_sim.hosts.outcome import Delay, KeptCall, Occupation, Outcome, Ride, Trajectory
 from rail_sim.replications.batches import HostName, Order, Shelf, layout_of
 from rail_sim.replications.row_table import RowTable
-from rail_sim.scenario.format import Scenario, load_scenario, on_a_line
+from rail_sim.scenario.format import AnyScenario, load_scenario
+from rail_sim.signalling.policies import Policy, policy_for
 
 _FAULTS_LISTED = 100
 
@@ -31,7 +32,7 @@ _FAULTS_LISTED = 100
 class Simulation:
     """`driving_times` has a row per train, section and replication. `summary` is summary.json."""
 
-    scenario: Scenario
+    scenario: AnyScenario
     driver: str
     model_name: str
     seed: int
@@ -39,6 +40,8 @@ class Simulation:
     summary: dict[str, Any]
     trajectories: list[Trajectory]
     calls: pd.DataFrame | None = None  # if asked for: every departure, arrival and pass
+    occupations: pd.DataFrame | None = None  # if asked for: who was on which track when
+    delays: pd.DataFrame | None = None  # if asked for: each train's delay, by cause
 
     @property
     def cautions(self) -> list[str]:
@@ -50,7 +53,7 @@ class Simulation:
 
 
 def simulate(
-    scenario: Scenario | str | Path,
+    scenario: AnyScenario | str | Path,
     *,
     model: Model | str | Path | None = None,
     driver: str = "agent",
@@ -63,6 +66,9 @@ def simulate(
     step: float | None = None,
     trajectories: int = 0,
     calls: bool = False,
+    occupations: bool = False,
+    delays: bool = False,
+    order: Policy | str | None = None,
     rest_speed: float = 0.0,
     record: str | Path | None = None,
     resume: str | Path | None = None,
@@ -73,11 +79,13 @@ def simulate(
     The first `trajectories` replications keep theirs. With a `rest_speed` in m/s, rides are timed
     as in a GPS log: while the train is faster. `record` is a file for every message and reply.
     `resume` is a folder that keeps finished work, so that the same call need not do it again.
+    `order` takes the place of the scenario's rule for the order of trains.
     """
     sound = open_sound(scenario)
     model = model if isinstance(model, Model) else load_model(model or "published")
     check_size([sound], replications)
-    order = Order(
+    policy_for(order or "first_come")
+    work = Order(
         sound,
         model,
         driver,
@@ -89,27 +97,30 @@ def simulate(
         rest_speed,
         trajectories,
         calls,
+        occupations,
+        delays,
+        order,
     )
-    order.hub()  # refuses an unknown driver or style before any work is sent out
-    batches = order.batches(replications)
+    work.hub()  # refuses an unknown driver or style before any work is sent out
+    batches = work.batches(replications)
     if record is not None:
-        return _gather(order, replications, _recorded(order, batches, Path(record), progress))
-    shelf = None if resume is None else Shelf(Path(resume), order)
-    return _gather(order, replications, _in_order(order, batches, shelf, jobs, progress))
+        return _gather(work, replications, _recorded(work, batches, Path(record), progress))
+    shelf = None if resume is None else Shelf(Path(resume), work)
+    return _gather(work, replications, _in_order(work, batches, shelf, jobs, progress))
 
 
-def open_sound(scenario: Scenario | str | Path) -> Scenario:
+def open_sound(scenario: AnyScenario | str | Path) -> AnyScenario:
     """The scenario, once it is known to be sound."""
-    if isinstance(scenario, Scenario):
+    if isinstance(scenario, AnyScenario):
         layout_of(scenario)
         return scenario
-    loaded = on_a_line(load_scenario(scenario), "simulating")
+    loaded = load_scenario(scenario)
     with faults_in(scenario):
         layout_of(loaded)
     return loaded
 
 
-def check_size(scenarios: Iterable[Scenario], replications: int) -> None:
+def check_size(scenarios: Iterable[AnyScenario], replications: int) -> None:
     """Refuse, before the work, results that could not be held."""
     if replications < 1:
         raise InputError("replications must be at least 1")
@@ -148,12 +159,15 @@ def _in_order(
 
 def _gather(order: Order, replications: int, batches: Iterator[list[Outcome]]) -> Simulation:
     rides, calls = RowTable(Ride), RowTable(KeptCall)
+    occupations, delays = RowTable(Occupation), RowTable(Delay)
     totals: Counter[str] = Counter()
     faults: list[str] = []
     trajectories: list[Trajectory] = []
     for outcomes in batches:
         rides.add([ride for outcome in outcomes for ride in outcome.rides])
         calls.add([call for outcome in outcomes for call in outcome.calls])
+        occupations.add([row for outcome in outcomes for row in outcome.occupations])
+        delays.add([row for outcome in outcomes for row in outcome.delays])
         for outcome in outcomes:
             totals.update(asdict(outcome.counters))
             totals.update(actions=outcome.actions, safety_actions=outcome.safety_actions)
@@ -183,6 +197,8 @@ def _gather(order: Order, replications: int, batches: Iterator[list[Outcome]]) -
         summary,
         trajectories,
         kept,
+        occupations.close() if order.occupations else None,
+        delays.close() if order.delays else None,
     )
 
 

@@ -3,12 +3,14 @@
 Times are checked as the timetable is read, and gradients against each train's run.
 """
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 
 from driver_agent.errors import InputError
 from rail_kit.limits import CALLS, SIGNALS, TRAINS, at_most
-from rail_sim.scenario.format import Call, Line, RandomTime, Scenario, Service, Stock
+from rail_sim.scenario.format import AnyScenario, Line, RandomTime, Scenario, Service, Stock
+from rail_sim.scenario.network import Track
 
 
 def require(holds: object, key: str, reason: str) -> None:
@@ -17,47 +19,58 @@ def require(holds: object, key: str, reason: str) -> None:
 
 
 def check_scenario(scenario: Scenario) -> None:
-    line = scenario.line
-    _check_line(line)
+    _check_line(scenario.line)
     _check_places(scenario)
+    check_trains(scenario)
+    _refuse_network_keys(scenario)
+    for index, service in enumerate(scenario.trains):
+        _check_order_of_calls(service, scenario, f"trains[{index}]")
+    stretches = [end for advice in scenario.advice for end in (advice.from_m, advice.to_m)]
+    require(stretches == sorted(stretches), "advice", "stretches must follow without overlap")
+
+
+def check_trains(scenario: AnyScenario) -> None:
+    """What holds on a line and on a network alike."""
     for name, stock in scenario.stock.items():
         _check_stock(stock, f"stock.{name}")
     require(scenario.trains, "trains", "there is no train")
     at_most(sum(each.count for each in scenario.trains), TRAINS, "trains: trains")
     at_most(sum(each.count * len(each.calls) for each in scenario.trains), CALLS, "trains: calls")
     for index, service in enumerate(scenario.trains):
-        _check_service(service, scenario, f"trains[{index}]")
-    for index, advice in enumerate(scenario.advice):
-        require(advice.from_m < advice.to_m, f"advice[{index}]", "to_m must lie beyond from_m")
-    stretches = [end for advice in scenario.advice for end in (advice.from_m, advice.to_m)]
-    require(stretches == sorted(stretches), "advice", "stretches must follow without overlap")
+        _check_service(service, f"trains[{index}]")
+    for index, check in enumerate(scenario.checks):
+        _check_time(check.red_for, f"checks[{index}].red_for")
+    for table in ("advice", "habits"):
+        for index, each in enumerate(getattr(scenario, table)):
+            require(each.from_m < each.to_m, f"{table}[{index}]", "to_m must lie beyond from_m")
 
 
-def _check_positions(positions: Sequence[float], line: Line, key: str) -> None:
+def _check_positions(positions: Sequence[float], end: float, key: str, what: str = "line") -> None:
     for index, (before, position) in enumerate(pairwise(positions), 1):
         require(
             before < position, f"{key}[{index}]", f"{position:g} m must lie beyond {before:g} m"
         )
     for index, position in enumerate(positions):
-        reason = f"{position:g} m is beyond the end of the line at {line.length_m:g} m"
-        require(position <= line.length_m or key == "line.signals_m", f"{key}[{index}]", reason)
+        reason = f"{position:g} m is beyond the end of the {what} at {end:g} m"
+        require(position <= end, f"{key}[{index}]", reason)
 
 
-def _check_limits(limits: Sequence[tuple[float, float]], line: Line, key: str) -> None:
-    require(limits and limits[0][0] == 0, key, "the first limit must start at 0 m")
-    _check_positions([start for start, _ in limits], line, key)
+def check_profile(track: Line | Track, key: str, what: str) -> None:
+    by_kind = {f"speed_limits_by_kind.{k}": v for k, v in track.speed_limits_by_kind.items()}
+    for name, limits in {"speed_limits": track.speed_limits, **by_kind}.items():
+        require(limits and limits[0][0] == 0, f"{key}.{name}", "the first limit must start at 0 m")
+        _check_positions([start for start, _ in limits], track.length_m, f"{key}.{name}", what)
+    starts = [start for start, _ in track.gradients]
+    _check_positions(starts, track.length_m, f"{key}.gradients", what)
+    for index, (_, gradient) in enumerate(track.gradients):
+        require(abs(gradient) <= 500, f"{key}.gradients[{index}]", "no railway is this steep")
 
 
 def _check_line(line: Line) -> None:
-    _check_limits(line.speed_limits, line, "line.speed_limits")
-    for kind, limits in line.speed_limits_by_kind.items():
-        _check_limits(limits, line, f"line.speed_limits_by_kind.{kind}")
-    _check_positions([start for start, _ in line.gradients], line, "line.gradients")
-    for index, (_, gradient) in enumerate(line.gradients):
-        require(abs(gradient) <= 500, f"line.gradients[{index}]", "no railway is this steep")
-    _check_positions([station.position_m for station in line.stations], line, "line.stations")
-    _check_positions(line.signals_m, line, "line.signals_m")
-    _check_positions(sorted(set(line.switches_m)), line, "line.switches_m")
+    check_profile(line, "line", "line")
+    _check_positions([each.position_m for each in line.stations], line.length_m, "line.stations")
+    _check_positions(line.signals_m, math.inf, "line.signals_m")
+    _check_positions(sorted(set(line.switches_m)), line.length_m, "line.switches_m")
     names: set[str] = set()
     for index, station in enumerate(line.stations):
         key = f"line.stations[{index}]"
@@ -94,38 +107,46 @@ def _check_places(scenario: Scenario) -> None:
     beyond = f"it is beyond the end of the line at {end:g} m"
     for index, check in enumerate(scenario.checks):
         require((check.position_m or 0.0) <= end, f"checks[{index}].position_m", beyond)
-        _check_time(check.red_for, f"checks[{index}].red_for")
     for index, habit in enumerate(scenario.habits):
-        require(habit.from_m < habit.to_m, f"habits[{index}]", "to_m must lie beyond from_m")
         require(habit.from_m < end, f"habits[{index}].from_m", beyond)
 
 
-def _check_service(service: Service, scenario: Scenario, key: str) -> None:
+def _refuse_network_keys(scenario: Scenario) -> None:
+    reason = "it needs a [network], and this scenario has a [line]"
+    for table in ("holds", "advice", "checks", "habits"):
+        for index, each in enumerate(getattr(scenario, table)):
+            require(each.track is None, f"{table}[{index}].track", reason)
+            require(each.direction == "both", f"{table}[{index}].direction", reason)
+    for number, service in enumerate(scenario.trains):
+        require(service.becomes is None, f"trains[{number}].becomes", reason)
+        for index, call in enumerate(service.calls):
+            require(call.platform is None, f"trains[{number}].calls[{index}].platform", reason)
+
+
+def _check_service(service: Service, key: str) -> None:
     require(service.count == 1 or service.every_s, f"{key}.count", "it needs every_s")
     require(len(service.calls) >= 2, f"{key}.calls", "a train needs two calls or more")
     timed = service.calls[0].departure or service.calls[0].passing
     require(timed, f"{key}.calls[0]", "the first call needs a departure, or a pass")
+    require(service.turn_s is None or service.becomes, f"{key}.turn_s", "it needs becomes")
     for name, time in (("entry_delay", service.entry_delay), ("extra_dwell", service.extra_dwell)):
         if time is not None:
             _check_time(time, f"{key}.{name}")
-    positions = {station.name: station.position_m for station in scenario.line.stations}
-    before = last_stop = -1e9
     for index, call in enumerate(service.calls):
         here = f"{key}.calls[{index}]"
-        _check_call(call, positions, here)
+        stops = call.arrival or call.departure or call.min_dwell_s is not None
+        require(not (stops and call.passing), here, "a train cannot both stop and pass")
         enters = index == 0 and call.passing
         reason = "only a train that passes its first call is given a speed"
         require(enters or call.speed_kmh is None, f"{here}.speed_kmh", reason)
+
+
+def _check_order_of_calls(service: Service, scenario: Scenario, key: str) -> None:
+    positions = {station.name: station.position_m for station in scenario.line.stations}
+    before = -1e9
+    for index, call in enumerate(service.calls):
+        here = f"{key}.calls[{index}]"
+        require(call.station in positions, f"{here}.station", f"the line has no {call.station!r}")
         position = positions[call.station]
         require(position > before, here, f"{call.station!r} does not lie beyond the call before")
-        if call.passing is None:
-            apart = position - last_stop > 2 * scenario.rules.stop_window_m
-            require(apart, here, "its stopping window overlaps that of the stop before")
-            last_stop = position
         before = position
-
-
-def _check_call(call: Call, stations: dict[str, float], key: str) -> None:
-    require(call.station in stations, f"{key}.station", f"the line has no {call.station!r}")
-    stops = call.arrival or call.departure or call.min_dwell_s is not None
-    require(not (stops and call.passing), key, "a train cannot both stop and pass")

@@ -32,7 +32,7 @@ def test_a_flashing_green_is_announced():
 
 
 def test_block_length_lays_an_exit_signal_past_each_station():
-    signals = Layout(line((0, 4000, 10_000), block_length_m=1500)).signals
+    signals = Layout(line((0, 4000, 10_000), block_length_m=1500)).line.signals
     assert {30, 4030, 10_030} <= set(signals)
     assert len(signals) == 8
 

@@ -28,6 +28,7 @@ from driver_lab.report.figures.style import (
 from driver_lab.studies.comparison.samples import PERCENTILES
 from rail_kit.arrays import Floats
 from rail_sim.replications.simulation import Simulation
+from rail_sim.scenario.format import Station, on_a_line
 from rail_sim.timeline import Timeline
 
 _MOST_TRAINS = 8
@@ -55,7 +56,7 @@ def draw_time_distance(
     simulation: Simulation, trains: Sequence[str], width: float = WIDE
 ) -> Figure:
     figure, axes = _frame(simulation, width, 3.2)
-    places = {station.name: station.position_m for station in simulation.scenario.line.stations}
+    places = {station.name: station.position_m for station in _stations(simulation)}
     planned = []
     for train, colour in colours(trains).items():
         timelines = _timelines(simulation, train)
@@ -92,6 +93,10 @@ def draw_stairway(
     return _finish(figure, axes)
 
 
+def _stations(simulation: Simulation) -> tuple[Station, ...]:
+    return on_a_line(simulation.scenario, "this diagram").line.stations
+
+
 def _timelines(simulation: Simulation, train: str) -> list[Timeline]:
     timelines = [Timeline(at) for at in simulation.trajectories if at.train == train and at.points]
     if not timelines:
@@ -116,7 +121,7 @@ def _path(
 
 def _frame(simulation: Simulation, width: float, least_height: float) -> tuple[Figure, Axes]:
     """Stations down the side. Names that would collide move apart, each tied to its line."""
-    stations = sorted(simulation.scenario.line.stations, key=lambda station: station.position_m)
+    stations = sorted(_stations(simulation), key=lambda station: station.position_m)
     stations = stations[:: -(-len(stations) // _MOST_NAMES)][:-1] + stations[-1:]
     places = np.array([station.position_m for station in stations])
     height = max(least_height, 1.15 * _LINE_HEIGHT * len(stations))

@@ -81,7 +81,7 @@ def comparison_report(
         violins=times.cards(_captions(comparison), progress),
         speeds=gallery.speed_cards(times.drawn(), runs, real_runs, progress),
         real=bool(real_runs),
-        paths=[gallery.time_distance_card(route, lead) for route in routes],
+        paths=[card for route in routes for card in gallery.time_distance_cards(route, lead)],
         stairways=[each for each in stairways if each],
         comparison=comparison,
         **_tables(comparison),

@@ -97,7 +97,7 @@ def speed_cards(
     progress: Progress | None,
 ) -> list[Card]:
     bands = {name: speed_bands(own) for name, own in simulations.items()}
-    driven = [at for at in sections if any(at in own for own in bands.values())]
+    driven = [at for at in sections if any(at in own and own[at].lines for own in bands.values())]
     cards = []
     for done, section in enumerate(driven, 1):
         title = section_name(section)
@@ -122,14 +122,16 @@ def line_card(scenario: Scenario, runs: Sequence[Run]) -> Card:
     return Card(scenario.name, picture, caption)
 
 
-def time_distance_card(simulation: Simulation, name: str) -> Card:
+def time_distance_cards(simulation: Simulation, name: str) -> list[Card]:
+    """One, or none for a network or without trajectories."""
+    if not (simulation.trajectories and isinstance(simulation.scenario, Scenario)):
+        return []
     trains = first_trains(simulation)
     total = len({each.train for each in simulation.trajectories})
     some = f"The first {len(trains)} of {total:,} trains; " if len(trains) < total else ""
     picture = _in_two_widths(partial(draw_time_distance, simulation, trains), "Time and distance")
     title = ", ".join(filter(None, (simulation.scenario.name, name)))
-    caption = f"{some}{_replications(simulation)}."
-    return Card(title, picture, caption)
+    return [Card(title, picture, f"{some}{_replications(simulation)}.")]
 
 
 def _in_two_widths(draw: Callable[[float], Figure], description: str) -> Markup:
@@ -155,8 +157,9 @@ def _by_risk(pairs: pd.DataFrame) -> pd.DataFrame:
 
 
 def stairway(simulation: Simulation, name: str) -> Stairway | None:
-    """None on a line without signals, or where no train reaches one."""
-    blocking = blocking_times(simulation) if has_blocks(simulation) else None
+    """None on a network, on a line without signals, or where no train reaches one."""
+    drawn = has_blocks(simulation) and isinstance(simulation.scenario, Scenario)
+    blocking = blocking_times(simulation) if drawn else None
     if blocking is None or blocking.blocks.empty:
         return None
     trains = tightest_trains(simulation, blocking)

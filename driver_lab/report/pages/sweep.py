@@ -40,7 +40,9 @@ def sweep_report(result: Sweep, *, progress: Progress | None = None) -> str:
         violins=times.cards({}, progress),
         speeds=gallery.speed_cards(times.drawn(), runs, (), progress),
         real=False,
-        paths=[gallery.time_distance_card(each, name) for name, each in ends.items()],
+        paths=[
+            card for name, each in ends.items() for card in gallery.time_distance_cards(each, name)
+        ],
         stairways=[each for each in stairways if each],
         base=base,
         changes=_changes(result),

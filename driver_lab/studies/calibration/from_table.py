@@ -14,7 +14,7 @@ from driver_lab.studies.realised import Source, read_observed, read_realised
 from rail_kit.notices import NOTICES
 from rail_kit.parallel import Progress, each
 from rail_sim.replications.simulation import open_sound, simulate
-from rail_sim.scenario.format import Scenario
+from rail_sim.scenario.format import AnyScenario
 
 _MOST_FOLDS = 4
 _SCORED = 100  # simulated rides per section
@@ -32,7 +32,7 @@ class Calibration:
 @dataclass(frozen=True)
 class _Tuner:
     model: Model
-    scenario: Scenario
+    scenario: AnyScenario
     rides: pd.DataFrame
     seed: int
 
@@ -49,7 +49,7 @@ class _Tuner:
 
 def calibrate(
     observed: Source,
-    scenario: Scenario | str | Path,
+    scenario: AnyScenario | str | Path,
     *,
     model: Model | None = None,
     seed: int = 0,
@@ -62,7 +62,7 @@ def calibrate(
     for note in realised.notes:
         NOTICES.warning("%s", note)
     before = _Tuner(model, line, realised.rides, seed).drive(model)
-    name = "the scenario" if isinstance(scenario, Scenario) else str(scenario)
+    name = "the scenario" if isinstance(scenario, AnyScenario) else str(scenario)
     found = match(realised, {name: read_realised(before, name=name)}, OFF_PLAN_S, {})
     rides = _in_folds(found.observed, realised.source)
     tuner, folds = _Tuner(model, line, rides, seed), sorted(set(rides["fold"]))

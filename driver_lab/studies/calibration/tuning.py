@@ -16,7 +16,7 @@ from driver_lab.studies.calibration.dials import dials, turned
 from driver_lab.studies.comparison.matching import SECTION
 from rail_kit.arrays import Floats
 from rail_sim.replications.simulation import simulate
-from rail_sim.scenario.format import Scenario
+from rail_sim.scenario.format import AnyScenario
 
 # What is matched is the mean quantile in each of five bands, which is steadier than any one.
 _LEVELS = np.linspace([0.02, 0.15, 0.4, 0.6, 0.85], [0.15, 0.4, 0.6, 0.85, 0.97], 9)
@@ -30,7 +30,7 @@ FEWEST = 5  # rides
 
 def tune(
     model: Model,
-    scenarios: Sequence[Scenario],
+    scenarios: Sequence[AnyScenario],
     observed: pd.DataFrame,
     *,
     seed: int = 0,
@@ -68,7 +68,7 @@ def tune(
 
 
 def _trial(
-    scenarios: Sequence[Scenario], seed: int, rest_speed: float, model: Model
+    scenarios: Sequence[AnyScenario], seed: int, rest_speed: float, model: Model
 ) -> pd.DataFrame:
     sections = sum(len(train.calls) - 1 for scenario in scenarios for train in scenario.trains)
     replications = replications_for(scenarios, float(np.clip(_RIDES / sections, *_REPLICATIONS)))
@@ -77,7 +77,7 @@ def _trial(
     return pd.concat(tables, ignore_index=True)
 
 
-def replications_for(scenarios: Sequence[Scenario], rides_per_section: float) -> int:
+def replications_for(scenarios: Sequence[AnyScenario], rides_per_section: float) -> int:
     trains = np.median([train.count for scenario in scenarios for train in scenario.trains])
     return math.ceil(rides_per_section / float(trains))
 

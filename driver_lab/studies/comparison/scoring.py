@@ -31,7 +31,7 @@ from driver_lab.studies.comparison.section import (
 from driver_lab.studies.realised import Realised, Source, read_observed, read_realised
 from rail_kit.arrays import Floats, Ints
 from rail_kit.parallel import Progress
-from rail_sim.scenario.format import Scenario
+from rail_sim.scenario.format import AnyScenario
 
 _BY_RIDE = np.isin(MEASURES, RIDE_MEANS)
 _SIGNED = np.isin(MEASURES, ["bias_s"])
@@ -46,7 +46,7 @@ def compare(
     *,
     off_plan_s: Margin = OFF_PLAN_S,
     off_plan_by_section: Mapping[Section, Margin] | None = None,
-    scenario: Scenario | str | Path | None = None,
+    scenario: AnyScenario | str | Path | None = None,
     time_zone: str | None = None,
     seed: int = 0,
     progress: Progress | None = None,

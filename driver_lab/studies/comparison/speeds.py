@@ -12,7 +12,7 @@ from driver_lab.studies.comparison.samples import PERCENTILES
 from fitting.rides import Run
 from rail_kit.arrays import Floats
 from rail_sim.replications.simulation import Simulation
-from rail_sim.scenario.format import Line
+from rail_sim.scenario.format import Line, Scenario
 from rail_sim.timeline import Leg, Timeline
 
 _MIDDLES = (np.arange(200) + 0.5) / 200
@@ -38,11 +38,12 @@ class SpeedBand:
 def speed_bands(simulations: Iterable[Simulation]) -> dict[Section, SpeedBand]:
     bands: dict[Section, SpeedBand] = {}
     for simulation in simulations:
+        scenario = simulation.scenario
         for timeline in (Timeline(each) for each in simulation.trajectories if each.points):
             for leg in timeline.legs():
                 band = bands.setdefault((leg.origin, leg.destination), SpeedBand())
-                if simulation.scenario.line not in band.lines:
-                    band.lines.append(simulation.scenario.line)
+                if isinstance(scenario, Scenario) and scenario.line not in band.lines:
+                    band.lines.append(scenario.line)
                 band.rides.append((timeline, leg))
     return bands
 

@@ -8,23 +8,23 @@ from driver_lab.studies.inspection.findings import Inspection
 from driver_lab.studies.inspection.model import inspect_model
 from driver_lab.studies.inspection.scenario import inspect_scenario
 from driver_lab.studies.inspection.stock import inspect_library
-from rail_sim.scenario.format import Scenario, load_scenario, on_a_line
+from rail_sim.scenario.format import AnyScenario, load_scenario
 
 __all__ = ["Inspection", "inspect"]
 
 
-def inspect(source: Model | Scenario | str | Path) -> Inspection:
+def inspect(source: Model | AnyScenario | str | Path) -> Inspection:
     """`source` is a model, a scenario, a file of either, a model's name, or "stock"."""
     if isinstance(source, Model):
         return inspect_model(source)
-    if isinstance(source, Scenario):
+    if isinstance(source, AnyScenario):
         return inspect_scenario(source)
     path = Path(source)
     if source == "stock" and not path.is_file():
         return inspect_library()
     if _is_model(path):
         return inspect_model(read_model(source))
-    return inspect_scenario(on_a_line(load_scenario(path), "inspecting"))
+    return inspect_scenario(load_scenario(path))
 
 
 def _is_model(path: Path) -> bool:

@@ -1,15 +1,17 @@
-"""A scenario: its line, stock and timetable, and what will not go as its writer may expect."""
+"""A scenario: its track, stock and timetable, and what will not go as its writer may expect."""
 
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 from driver_agent.errors import InputError
+from driver_lab.studies.inspection import network
 from driver_lab.studies.inspection.findings import Inspection, Table, figure
 from driver_lab.studies.inspection.stock import sources_of
 from rail_sim.layout import Layout
+from rail_sim.layout.legs.leg import Leg
 from rail_sim.layout.timetable import PlannedCall, PlannedTrain
-from rail_sim.scenario.format import Line, Scenario
+from rail_sim.scenario.format import AnyScenario, Line, Scenario
 
 
 class _Run(NamedTuple):
@@ -31,9 +33,13 @@ class _Run(NamedTuple):
         return self.planned / least - 1.0
 
 
-def inspect_scenario(scenario: Scenario) -> Inspection:
+def inspect_scenario(scenario: AnyScenario) -> Inspection:
     title = f"Scenario {scenario.name or 'without a name'}, format {scenario.format}."
-    inspection = Inspection([title, _line(scenario.line)], [_stations(scenario), _trains(scenario)])
+    if isinstance(scenario, Scenario):
+        inspection = Inspection([title, _line(scenario.line)], [_stations(scenario)])
+    else:
+        inspection = Inspection([title, *network.summary(scenario)], [network.stations(scenario)])
+    inspection.tables.append(_trains(scenario))
     try:
         layout = Layout(scenario)
     except InputError as error:
@@ -48,7 +54,12 @@ def inspect_scenario(scenario: Scenario) -> Inspection:
     inspection.tables += [
         sources_of(name) for name in layout.vehicles if name not in scenario.stock
     ]
-    inspection.warnings += [*_line_warnings(layout)]
+    inspection.warnings += [*_unused(layout)]
+    if isinstance(scenario, Scenario):
+        inspection.warnings += _line_warnings(layout)
+    else:
+        inspection.tables.append(network.ways(trains))
+        inspection.warnings += network.warnings(layout, trains)
     for train in trains:
         inspection.warnings += _train_warnings(train)
     return inspection
@@ -62,9 +73,12 @@ def _line(line: Line) -> str:
 
 
 def _signals(layout: Layout) -> str:
-    blocks = [round(end - start) for start, end in pairwise(layout.signals)]
+    if not isinstance(layout.scenario, Scenario):
+        return network.signals(layout)
+    signals = layout.line.signals
+    blocks = [round(end - start) for start, end in pairwise(signals)]
     lengths = f", with blocks of {_span(blocks, 'm')}" if blocks else ""
-    return f"Signals: {len(layout.signals) or 'none'}{lengths}. Trains: {len(layout.trains)}."
+    return f"Signals: {len(signals) or 'none'}{lengths}. Trains: {len(layout.trains)}."
 
 
 def _span(values: list[float] | list[int], unit: str) -> str:
@@ -80,7 +94,7 @@ def _stations(scenario: Scenario) -> Table:
     return Table("Stations", ("Name", "Arrival on", "km"), rows, names=2)
 
 
-def _trains(scenario: Scenario) -> Table:
+def _trains(scenario: AnyScenario) -> Table:
     rows: list[tuple[str, ...]] = []
     for each in scenario.trains:
         departure = (each.calls[0].departure or each.calls[0].passing) if each.calls else None
@@ -128,18 +142,22 @@ def _runs(trains: list[PlannedTrain]) -> Table:
     return Table("Running times", header, rows, names=3)
 
 
-def _line_warnings(layout: Layout) -> Iterator[str]:
+def _unused(layout: Layout) -> Iterator[str]:
     yield from layout.cautions
     for name in layout.scenario.stock:
         if name not in layout.vehicles:
             yield f"no train uses stock {name!r}"
-    for kind in layout.scenario.line.speed_limits_by_kind:
+
+
+def _line_warnings(layout: Layout) -> Iterator[str]:
+    line = layout.line
+    for kind in line.scenario.line.speed_limits_by_kind:
         if all(train.service.kind != kind for train in layout.trains):
             yield f"there are limits for the kind {kind!r}, and no train has that `kind`"
     first = min(train.calls[0].departure or 0.0 for train in layout.trains)
-    for signal, until in layout.holds.items():
+    for signal, until in line.holds.items():
         if until <= first:
-            yield f"the hold at {layout.signals[signal]:.0f} m ends before any train departs"
+            yield f"the hold at {line.signals[signal]:.0f} m ends before any train departs"
 
 
 def _train_warnings(train: PlannedTrain) -> Iterator[str]:
@@ -153,10 +171,14 @@ def _train_warnings(train: PlannedTrain) -> Iterator[str]:
     for call in calls[1:-1]:
         timed = call.arrival is not None and call.departure is not None
         dwell = (call.departure or 0.0) - (call.arrival or 0.0)
-        if timed and dwell < call.min_dwell:
-            yield f"{name} has {dwell:g} s at {call.station}, and needs {call.min_dwell:g} s"
-    for (start, rise), (end, _) in pairwise(train.way.profile.gradients):
-        on_path = start < calls[-1].position and end > calls[0].position
-        if on_path and not train.vehicle.starts_on(rise):
-            yield f"{name} stalls if it stops on the {1000 * rise:.3g} per mille at {start:.0f} m"
-            return
+        if timed and dwell < call.least_dwell:
+            yield f"{name} has {dwell:g} s at {call.station}, and needs {call.least_dwell:g} s"
+    for steep in [where for leg in train.legs for where in _too_steep(leg)][:1]:
+        yield f"{name} stalls if it stops on the {steep}"
+
+
+def _too_steep(leg: Leg) -> Iterator[str]:
+    for (start, rise), (end, _) in pairwise(leg.way.profile.gradients):
+        on_path = start < leg.halts[-1].position and end > leg.start
+        if on_path and not leg.way.vehicle.starts_on(rise):
+            yield f"{1000 * rise:.3g} per mille at {leg.spot(start)}"

@@ -71,7 +71,7 @@ def _cost(section: Section, places: list[Pace]) -> float:
     level = Line(length_m=end, speed_limits=(), stations=())
     slow, fast = (
         Profile(level, [(at, limit / KMH) for at, limit in limits], []).minimum_running_time(
-            vehicle, start, end, "habits"
+            vehicle, start, end
         )
         for limits in (lowered(posted, spans_m, vehicle.length), posted)
     )

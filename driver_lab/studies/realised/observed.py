@@ -17,7 +17,7 @@ from rail_kit.limits import TIMES_BYTES
 from rail_kit.parallel import Progress
 from rail_kit.tables import Header, Want, read_tables
 from rail_kit.tables.table import OtherTableError
-from rail_sim.scenario.format import Scenario
+from rail_sim.scenario.format import AnyScenario
 
 FRAME_NAME = "the observed table"
 
@@ -29,7 +29,7 @@ class _Fixes(Exception):
 def read_observed(
     source: Source,
     *,
-    scenario: Scenario | str | Path | None = None,
+    scenario: AnyScenario | str | Path | None = None,
     time_zone: str | None = None,
     progress: Progress | None = None,
 ) -> Realised:

@@ -34,7 +34,7 @@ def runs_on(scenarios: Sequence[Scenario], rides: Sequence[Ride]) -> list[Run]:
 
 
 def _runs_on(layout: Layout, ride: Ride) -> list[Run]:
-    line = layout.scenario.line
+    line = layout.line.scenario.line
     if is_charted(ride):
         unplaced = (structs.replace(s, latitude=None, longitude=None) for s in line.stations)
         line = structs.replace(line, stations=tuple(unplaced))

@@ -16,7 +16,7 @@ _AGREEMENT = 30.0  # s, within which the timetable's trains count as having one 
 
 def surroundings_of(layout: Layout, run: Run) -> Surroundings:
     """The train is the one of the run's name, or else the commonest on its section."""
-    position = {station.name: station.position_m for station in layout.scenario.line.stations}
+    position = {station.name: station.position_m for station in layout.line.scenario.line.stations}
     start, end = position[run.origin], position[run.destination]
     plans = [
         (train, origin, destination)

@@ -22,7 +22,7 @@ from rail_kit.limits import VARIANTS, at_most
 from rail_kit.parallel import Progress
 from rail_sim.blocking import blocking_times, has_blocks
 from rail_sim.replications.simulation import Simulation, check_size, open_sound, simulate
-from rail_sim.scenario.format import Scenario
+from rail_sim.scenario.format import AnyScenario
 
 _MOST_KEPT = 20  # replications whose trajectories are kept
 _MOST_RIDES_KEPT = 10_000  # per variant, or the trajectories of a long timetable fill the memory
@@ -41,7 +41,7 @@ class Sweep:
 
 
 def sweep(
-    scenario: Scenario | str | Path,
+    scenario: AnyScenario | str | Path,
     variants: Mapping[str, Changes] | None = None,
     *,
     model: Model | None = None,
@@ -58,7 +58,7 @@ def sweep(
     `settings.top_speed_kmh`, `model.constants.late_s.value` or `scenario.line.block_length_m`.
     """
     question, usual, place = "", REPLICATIONS, ""
-    if not isinstance(scenario, Scenario):
+    if not isinstance(scenario, AnyScenario):
         place, plan = f"{scenario}: ", read_plan(Path(scenario))
         scenario, variants = plan.scenario, variants or plan.variants
         question, usual = plan.question, plan.replications
@@ -82,7 +82,7 @@ def sweep(
 
 
 def _made(
-    variants: Mapping[str, Changes], scenario: Scenario, model: Model, place: str
+    variants: Mapping[str, Changes], scenario: AnyScenario, model: Model, place: str
 ) -> dict[str, Variant]:
     made = {}
     for name, changes in variants.items():

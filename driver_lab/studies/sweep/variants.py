@@ -11,7 +11,7 @@ import msgspec
 from driver_agent import Hub, InputError, Model, Settings, load_model
 from driver_agent.settings import preset
 from rail_sim.replications.simulation import open_sound
-from rail_sim.scenario.format import Scenario, line_scenario_from
+from rail_sim.scenario.format import AnyScenario, scenario_from
 
 Changes = Mapping[str, Any]
 
@@ -22,13 +22,13 @@ _Part = TypeVar("_Part", Settings, Model)
 
 @dataclass(frozen=True)
 class Variant:
-    scenario: Scenario
+    scenario: AnyScenario
     model: Model
     driver: str
     settings: Settings
 
 
-def make_variant(changes: Changes, scenario: Scenario, model: Model) -> Variant:
+def make_variant(changes: Changes, scenario: AnyScenario, model: Model) -> Variant:
     """Refuses now whatever would otherwise fail after the variants before it have run."""
     for key, value in changes.items():
         if key in _NAMED and not isinstance(value, str | Path):
@@ -41,7 +41,7 @@ def make_variant(changes: Changes, scenario: Scenario, model: Model) -> Variant:
     settings = preset(changes["preset"]) if "preset" in changes else Settings()
     model = load_model(changes["model"]) if "model" in changes else model
     variant = Variant(
-        open_sound(line_scenario_from(_changed(scenario, "scenario", changes))),
+        open_sound(scenario_from(_changed(scenario, "scenario", changes))),
         _convert(_changed(model, "model", changes), Model),
         changes.get("driver", "agent"),
         _convert(_changed(settings, "settings", changes), Settings),

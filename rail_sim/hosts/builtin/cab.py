@@ -66,6 +66,9 @@ class Cab:
         self._locked, self._waiting = True, None
         self.onset = self.starts_at = self.request = math.inf
 
+    def change_ends(self) -> None:
+        self._idle_position = self._motion.position
+
     def unlock(self) -> None:
         self._locked = False
         if self._waiting is not None:

@@ -5,19 +5,19 @@ wait before that warning because it may not depart on yellow.
 """
 
 import math
+from bisect import bisect_left
 from typing import Final
 
 from driver_agent import messages as m
 from driver_agent.railway import ON_SIGHT_SPEED, atp_code
 from rail_sim.hosts.builtin.cab import Cab
-from rail_sim.hosts.builtin.interlocking import Occupant
 from rail_sim.hosts.builtin.motion import Motion
 from rail_sim.hosts.builtin.recorder import Recorder
 from rail_sim.hosts.logbook import Logbook
-from rail_sim.hosts.marks import PAST
-from rail_sim.layout import Layout
-from rail_sim.layout.checks import DrawnCheck
-from rail_sim.layout.timetable import PlannedTrain
+from rail_sim.layout.legs.checks import DrawnCheck
+from rail_sim.layout.legs.leg import Leg
+from rail_sim.layout.legs.marks import PAST
+from rail_sim.signalling.occupant import Occupant
 
 _AT_IT: Final = 20.0  # m before the red margin; a train may wait here, short of a warning so close
 
@@ -25,17 +25,15 @@ _AT_IT: Final = 20.0  # m before the red margin; a train may wait here, short of
 class SignalledChecks:
     """On a line with signals, a check holds the first one at or after its position."""
 
-    def __init__(
-        self, drawn: list[DrawnCheck], train: PlannedTrain, layout: Layout, occupant: Occupant
-    ) -> None:
-        self._occupant = occupant
-        self._signals, self._near = layout.signals, layout.rules.red_margin_m + _AT_IT
+    def __init__(self, drawn: list[DrawnCheck], occupant: Occupant) -> None:
+        self._occupant, leg = occupant, occupant.stint.leg
+        self._signals, self._near = leg.way.signals, leg.way.rules.red_margin_m + _AT_IT
         self._red_for: dict[int, float] = {}
         for check in drawn:
-            signal = _signal_of(check, train, layout)
+            signal = _signal_of(check, leg)
             self._red_for[signal] = max(check.red_for, self._red_for.get(signal, 0.0))
         occupant.checked = sorted(
-            at for at in self._red_for if occupant.head <= at < len(layout.signals)
+            at for at in self._red_for if occupant.set_to <= at < len(self._signals)
         )
         self.clears_at = math.inf
 
@@ -53,13 +51,14 @@ class SignalledChecks:
         return cleared
 
 
-def _signal_of(check: DrawnCheck, train: PlannedTrain, layout: Layout) -> int:
+def _signal_of(check: DrawnCheck, leg: Leg) -> int:
     """A check before a stop stays before it, since the dwell would hide one at the exit signal."""
-    signal = layout.next_signal(check.position)
-    stops = [call.position for call in train.calls if call.stops]
+    signals = leg.way.signals
+    signal = bisect_left(signals, check.position)
+    stops = [halt.position for halt in leg.halts if halt.stops]
     ahead = min([at for at in stops if at > check.position], default=math.inf)
     behind = max([at for at in stops if at <= check.position], default=-math.inf)
-    if signal == layout.next_signal(ahead) and signal > layout.next_signal(behind):
+    if signal == bisect_left(signals, ahead) and signal > bisect_left(signals, behind):
         return signal - 1
     return signal
 
@@ -77,15 +76,15 @@ class LoneChecks:
     def __init__(
         self,
         drawn: list[DrawnCheck],
-        train: PlannedTrain,
+        leg: Leg,
         motion: Motion,
         cab: Cab,
         recorder: Recorder,
         logbook: Logbook,
     ) -> None:
-        self._way, self._motion, self._cab = train.way, motion, cab
+        self._way, self._motion, self._cab = leg.way, motion, cab
         self._recorder, self._logbook = recorder, logbook
-        self._pairs = _laid(drawn, train)
+        self._pairs = _laid(drawn, leg)
         self._index = 0
         self._warned, self._red = False, True
         self.clears_at = math.inf
@@ -143,16 +142,16 @@ class LoneChecks:
         self._recorder.note_view(self.listed(), math.inf)
 
 
-def _laid(drawn: list[DrawnCheck], train: PlannedTrain) -> list[_Pair]:
+def _laid(drawn: list[DrawnCheck], leg: Leg) -> list[_Pair]:
     """No warning stands before the last stop. A check too close for a warning is left out."""
-    stops = [call.position for call in train.calls if call.stops]
+    stops = [halt.position for halt in leg.halts if halt.stops]
     pairs: list[_Pair] = []
     for check in drawn:
         stop = max([at for at in stops if at <= check.position], default=-math.inf)
-        warning = max(train.way.warning_of(check.position), stop + train.way.clearance)
-        behind = pairs[-1].signal if pairs else train.calls[0].position
+        warning = max(leg.way.warning_of(check.position), stop + leg.way.clearance)
+        behind = pairs[-1].signal if pairs else leg.start
         ahead = min([at for at in stops if at > check.position], default=math.inf)
-        room = check.position - warning > train.way.clearance + _AT_IT
-        if room and behind < warning and check.position < ahead - train.way.clearance:
+        room = check.position - warning > leg.way.clearance + _AT_IT
+        if room and behind < warning and check.position < ahead - leg.way.clearance:
             pairs.append(_Pair(warning, check))
     return pairs

@@ -2,12 +2,12 @@
 
 from rail_sim.hosts.builtin.motion import Motion
 from rail_sim.hosts.builtin.replication import Replication
-from rail_sim.layout.timetable import PlannedTrain
+from rail_sim.signalling.occupant import Occupant
 
 
 class Faults:
-    def __init__(self, train: PlannedTrain, motion: Motion, replication: Replication) -> None:
-        self._train = train
+    def __init__(self, occupant: Occupant, motion: Motion, replication: Replication) -> None:
+        self._occupant, self._train = occupant, occupant.stint.train
         self._motion = motion
         self._replication = replication
 
@@ -29,12 +29,18 @@ class Faults:
 
     def deadlocked(self) -> None:
         self._replication.outcome.counters.deadlocked += 1
-        self.report("waits for a train that will never move")
+        circle = self._replication.interlocking.circle_ahead_of(self._occupant)
+        names = " and ".join([each.stint.train.name for each in circle])
+        self.report(
+            f"waits for {names}, which wait for one another"
+            if circle
+            else "waits for a train that will never move"
+        )
 
     def stalled(self) -> None:
         self._replication.outcome.counters.stalled += 1
         vehicle = self._train.vehicle
-        gradient = self._train.way.profile.gradient_at(self._motion.position)
+        gradient = self._occupant.stint.leg.way.profile.gradient_at(self._motion.position)
         cause = f": stock {vehicle.name!r} cannot start on {1000 * gradient:.3g} per mille"
         self.report("stalled" if vehicle.starts_on(gradient) else f"stalled{cause}")
 
@@ -42,5 +48,5 @@ class Faults:
         motion = self._motion
         self._replication.outcome.faults.append(
             f"replication {self._replication.number}: train {self._train.name} {fault}, "
-            f"at {motion.position:.0f} m and {motion.time:.0f} s"
+            f"at {self._occupant.stint.leg.spot(motion.position)} and {motion.time:.0f} s"
         )

@@ -8,26 +8,26 @@ from rail_sim.hosts.builtin.recorder import Recorder
 from rail_sim.hosts.builtin.replication import Replication
 from rail_sim.hosts.logbook import Logbook
 from rail_sim.hosts.outcome import KeptCall
-from rail_sim.layout.timetable import PlannedCall, PlannedTrain
+from rail_sim.layout.stint import Stint
+from rail_sim.layout.timetable import PlannedCall
 
 
 class Itinerary:
     """`index` is the call at which the train dwells, or else the next one."""
 
     def __init__(
-        self,
-        train: PlannedTrain,
-        delays: list[float],
-        time: float,
-        cab: Cab,
-        recorder: Recorder,
-        replication: Replication,
+        self, stint: Stint, time: float, cab: Cab, recorder: Recorder, replication: Replication
     ) -> None:
-        self._name, self._calls, self._delays = train.name, train.calls, delays
+        train = stint.train
+        self._train, self._name, self._calls = train, train.name, stint.calls
+        self._delays = replication.delays_of(train)
         self._cab, self._recorder, self._replication = cab, recorder, replication
         self.logbook = Logbook(train.name, replication.number, replication.rest_speed)
         self.index = 0
         self.ready_at = time
+
+    def follow(self, stint: Stint) -> None:
+        self._calls = stint.calls
 
     @property
     def finished(self) -> bool:
@@ -54,11 +54,21 @@ class Itinerary:
     def arrive(self, time: float) -> None:
         call, outcome = self.call, self._replication.outcome
         outcome.rides.append(self.logbook.arrive(time, call))
-        self.ready_at = max(time + call.min_dwell + self._delays[self.index], call.departure or 0.0)
+        self.ready_at = max(
+            time + call.least_dwell + self._delays[self.index], call.departure or 0.0
+        )
         self._realise(time, "arrival", call.station, call.arrival)
         if self.index == len(self._calls) - 1:
             self.index += 1
             outcome.counters.finished += 1
+
+    def await_next_train(self, stint: Stint, time: float) -> None:
+        """It has just arrived, and is to be this other train."""
+        turn, calls = self._train.service.turn_s, self._calls
+        if turn is None:
+            reversal = self._replication.layout.rules.reversal_s * stint.leg.moves[0].reverses
+            turn = max(calls[-1].min_dwell, reversal)
+        self.ready_at = max(time + turn + self._delays[-1], self._replication.due_time(stint.train))
 
     def depart(self, time: float) -> None:
         call = self.call

@@ -46,6 +46,10 @@ class Motion:
     def run_in(self, speed: float) -> None:
         self.speed, self._doing = speed, COASTING
 
+    def change_ends(self, position: float, gradient: float) -> None:
+        self.position = self._end_position = position
+        self.pull = self._vehicle.pull(gradient)
+
     def coast(self) -> None:
         self._doing, self._reports, self.target_met = COASTING, False, False
 

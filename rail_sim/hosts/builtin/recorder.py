@@ -1,10 +1,15 @@
 """Records one train's path, its view from the cab and its calls."""
 
+import math
+
+from msgspec.structs import replace
+
 from driver_agent.messages import ActivityKind, Signal
 from rail_sim.hosts.builtin.motion import Motion
 from rail_sim.hosts.builtin.replication import Replication
 from rail_sim.hosts.logbook import PHASES
-from rail_sim.hosts.outcome import Activity, CabView, Point, Trajectory
+from rail_sim.hosts.outcome import Activity, CabView, Course, Point, TrackTaken, Trajectory
+from rail_sim.layout.legs.leg import Leg
 from rail_sim.layout.timetable import PlannedTrain
 
 
@@ -14,6 +19,7 @@ class Recorder:
     def __init__(self, train: PlannedTrain, motion: Motion, replication: Replication) -> None:
         self._motion = motion
         self._trajectory: Trajectory | None = None
+        self._shift = 0.0  # from a position on the present leg to one in the trajectory
         if replication.trajectories:
             vehicle = train.vehicle
             self._trajectory = Trajectory(
@@ -30,11 +36,36 @@ class Recorder:
         levers = 100.0 * motion.traction_lever, 100.0 * motion.brake_lever
         phase = PHASES[motion.phase]
         points.append(
-            Point(motion.time, motion.position, motion.speed, motion.acceleration, *levers, phase)
+            Point(
+                motion.time,
+                motion.position + self._shift,
+                motion.speed,
+                motion.acceleration,
+                *levers,
+                phase,
+            )
         )
+
+    def change_ends(self, jump: float) -> None:
+        self._shift -= jump
+
+    def note_course(self, leg: Leg, begins: bool) -> None:
+        """Unless it `begins` now, it takes the place of the last."""
+        if self._trajectory is None or not leg.lanes:
+            return
+        courses, shift = self._trajectory.courses, self._shift
+        since = self._motion.time if begins else courses.pop().since
+        placed = zip(leg.lanes, leg.origins, strict=True)
+        tracks = tuple(TrackTaken(lane.name, lane.up, at + shift) for lane, at in placed)
+        signals = tuple(at + shift for at in leg.way.signals)
+        first = [leg.way.signalling.first_warning(red) for red in range(len(signals))]
+        warnings = tuple(signals[at] if at >= 0 else -math.inf for at in first)
+        courses.append(Course(since, tracks, signals, warnings))
 
     def note_view(self, signals: tuple[Signal, ...], atp_speed: float) -> None:
         if self._trajectory is not None:
+            if self._shift:
+                signals = tuple(replace(s, position=s.position + self._shift) for s in signals)
             self._trajectory.views.append(CabView(self._motion.time, signals, atp_speed))
 
     def note_activity(self, kind: ActivityKind, station: str, planned: float | None) -> None:

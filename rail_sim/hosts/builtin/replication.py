@@ -3,11 +3,14 @@
 from collections.abc import Callable
 
 from driver_agent.messages import Message, Reply
-from rail_sim.hosts.builtin.interlocking import Interlocking, Occupant
 from rail_sim.hosts.outcome import Outcome
 from rail_sim.layout import Layout
-from rail_sim.layout.checks import DrawnCheck, draw_checks
-from rail_sim.layout.timetable import PlannedTrain
+from rail_sim.layout.legs.checks import DrawnCheck, draw_checks
+from rail_sim.layout.stint import Stint
+from rail_sim.layout.timetable import PlannedTrain, draw_delays
+from rail_sim.signalling.interlocking import Interlocking
+from rail_sim.signalling.occupant import Occupant
+from rail_sim.signalling.policies import Policy, policy_for
 
 
 class Replication:
@@ -20,6 +23,8 @@ class Replication:
         rest_speed: float,
         calls: bool = False,
         seed: int = 0,
+        delays: bool = False,
+        order: Policy | str | None = None,
     ) -> None:
         self.layout = layout
         self.send = send
@@ -27,24 +32,32 @@ class Replication:
         self.seed = seed
         self.trajectories = trajectories
         self.rest_speed = rest_speed
-        self.calls = calls  # whether to keep them
-        self.interlocking = Interlocking(layout)
+        self.calls, self.delays = calls, delays  # whether to keep them
+        self.policy = policy_for(order or layout.rules.order)
+        self.interlocking = Interlocking(layout, self.policy)
         self.outcome = Outcome()
         self.messages = 0
-        self.freed = False  # a section came free, so a train that waits outside may fit
-        self.helped: list[Occupant] = []  # trains whose signals may have improved
+        self.placed = 0
 
-    def checks_of(self, train: PlannedTrain) -> list[DrawnCheck]:
-        return draw_checks(self.layout.scenario, train, self.seed, self.number)
+    def checks_of(self, stint: Stint) -> list[DrawnCheck]:
+        stream = f"{self.seed}/{self.number}/{stint.train.name}"
+        return draw_checks(self.layout.scenario, stint.leg, stream, stint.first)
 
-    def free(self, follower: Occupant | None) -> None:
-        self.freed = True
-        if follower is not None:
-            self.helped.append(follower)
+    def delays_of(self, train: PlannedTrain) -> list[float]:
+        return draw_delays(train, self.seed, self.number)
 
-    def close(self, kept_out: int) -> Outcome:
-        """`kept_out` trains still wait outside the line."""
-        outcome = self.outcome
+    def due_time(self, train: PlannedTrain) -> float:
+        """At its first call, with its entry delay."""
+        return (train.calls[0].departure or 0.0) + self.delays_of(train)[0]
+
+    def bring(self, train: PlannedTrain, time: float) -> None:
+        """The train waits outside until it is let in."""
+        occupant = Occupant(train)
+        occupant.waits = [] if self.delays else None
+        self.interlocking.arrive(occupant, time)
+
+    def close(self) -> Outcome:
+        outcome, kept_out = self.outcome, len(self.layout.trains) - self.placed
         if kept_out:
             outcome.counters.deadlocked += kept_out
             outcome.faults.append(f"replication {self.number}: {kept_out} trains could never enter")

@@ -7,6 +7,7 @@ from typing import Final
 class Stage(Enum):
     DWELLING = "at a platform, with its doors open"
     READY = "at a platform, before a red signal"
+    TURNING = "at a platform, waiting for a route in its new direction or as its next train"
     ALLOWED = "told that it may leave"
     RUNNING = "between two stops"
     TRIPPED = "being stopped by the ATP"
@@ -15,6 +16,7 @@ class Stage(Enum):
 
 DWELLING: Final = Stage.DWELLING
 READY: Final = Stage.READY
+TURNING: Final = Stage.TURNING
 ALLOWED: Final = Stage.ALLOWED
 RUNNING: Final = Stage.RUNNING
 TRIPPED: Final = Stage.TRIPPED
@@ -24,6 +26,8 @@ GONE: Final = Stage.GONE
 _NEXT: Final[dict[tuple[Stage, str], Stage]] = {
     (DWELLING, "dwell ends"):     READY,
     (DWELLING, "runs in"):        RUNNING,
+    (DWELLING, "asks to turn"):   TURNING,
+    (TURNING,  "reverses"):       DWELLING,
     (READY,    "signal clears"):  ALLOWED,
     (ALLOWED,  "moves"):          RUNNING,
     (RUNNING,  "arrives"):        DWELLING,

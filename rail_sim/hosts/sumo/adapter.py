@@ -6,7 +6,6 @@ from typing import Any
 from driver_agent.embed.recording import Send
 from driver_agent.errors import InputError
 from driver_agent.messages import Message, Reply
-from rail_sim.hosts.builtin.interlocking import Occupant
 from rail_sim.hosts.builtin.replication import Replication
 from rail_sim.hosts.outcome import Outcome
 from rail_sim.hosts.sumo.fleet import Duty, Fleet
@@ -72,9 +71,10 @@ class SumoDrivers:
             self._counted(layout.settings(sumo.simulation.getDeltaT()))
         self.outcome.counters.trains += 1
         stops = _Stops(sumo, name, journey.stops, self.outcome)
-        delays = [0.0] * len(planned.calls)
-        duty = Duty(planned, Occupant(layout, planned, 0), delays, replication, signals, stops.keep)
-        self._fleet.take_over(name, duty)
+        replication.bring(planned, self._time)
+        occupant = signals.next_helped(self._time)
+        assert occupant is not None  # it is alone in a layout of its own
+        self._fleet.take_over(name, Duty(occupant, replication, signals, stops.keep))
 
     def _counted(self, message: Message) -> Reply:
         self.outcome.counters.messages += 1

@@ -5,22 +5,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from rail_sim.hosts.builtin.interlocking import Occupant
 from rail_sim.hosts.builtin.replication import Replication
-from rail_sim.hosts.marks import marks_of
 from rail_sim.hosts.sumo.motion import SumoMotion, SumoVehicle
 from rail_sim.hosts.sumo.signals import SumoSignals
 from rail_sim.hosts.sumo.train import SumoTrain
-from rail_sim.layout.timetable import PlannedTrain
+from rail_sim.signalling.occupant import Occupant
 
 
 @dataclass
 class Duty:
     """A train for a driver. It waits without one until the signals ahead have settled."""
 
-    planned: PlannedTrain
     occupant: Occupant
-    delays: list[float]
     replication: Replication
     signals: SumoSignals
     is_kept_at: Callable[[int], bool] | None = None
@@ -52,14 +48,13 @@ class Fleet:
         for name, (duty, vehicle) in self._duties.items():
             train = self._trains.get(name)
             if train is None:
-                if duty.signals.look(duty.occupant, duty.planned.calls[0].position):
+                if duty.signals.look(duty.occupant, duty.occupant.position):
                     self._trains[name] = _place(duty, vehicle, time)
                 continue
             train.wake(time)
             if not train.gone:
                 duty.signals.look(duty.occupant, train.reach(vehicle.step))
                 train.look_at_signals(time)
-            duty.replication.helped.clear()  # every train looks for itself here
             if train.gone:
                 done.append(vehicle)
         for vehicle in done:
@@ -74,17 +69,18 @@ class Fleet:
 
     def give_up(self) -> None:
         for train in self._trains.values():
-            train.give_up()
+            train.report_stuck()
+        for train in self._trains.values():
+            train.take_off()
 
 
 def _place(duty: Duty, vehicle: SumoVehicle, time: float) -> SumoTrain:
-    planned, layout = duty.planned, duty.replication.layout
+    planned = duty.occupant.stint.train
     start = planned.calls[0].position
     motion = SumoMotion(
         planned.vehicle, time, start, planned.way.profile.gradient_at(start), vehicle
     )
-    marks = marks_of(layout, planned)
-    train = SumoTrain(planned, duty.occupant, marks, duty.delays, duty.replication, motion)
+    train = SumoTrain(duty.occupant, duty.replication, motion)
     train.is_kept_at = duty.is_kept_at
     train.enter()
     return train

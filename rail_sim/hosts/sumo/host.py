@@ -15,14 +15,14 @@ from lxml import etree
 from driver_agent.embed.recording import Send
 from driver_agent.errors import InputError
 from driver_agent.railway import GRAVITY
-from rail_sim.hosts.builtin.interlocking import Occupant
 from rail_sim.hosts.builtin.replication import Replication
 from rail_sim.hosts.outcome import Outcome
 from rail_sim.hosts.sumo.fleet import Duty, Fleet
 from rail_sim.hosts.sumo.network import INSTALL, Network, element, vehicle_type
 from rail_sim.hosts.sumo.signals import STEPS_TO_CLEAR, SumoSignals
 from rail_sim.layout import Layout
-from rail_sim.layout.timetable import draw_delays
+from rail_sim.signalling.occupant import Occupant
+from rail_sim.signalling.policies import Policy
 
 STEP = 0.5  # s
 SHORTEST_STEP, LONGEST_STEP = 0.1, 2.0
@@ -48,6 +48,8 @@ def run(
     trajectories: bool = False,
     rest_speed: float = 0.0,
     calls: bool = False,
+    delays: bool = False,
+    order: Policy | str | None = None,
     step: float = STEP,
 ) -> Outcome:
     """Run one replication, with `send` as the way to the drivers and `step` in seconds."""
@@ -57,7 +59,9 @@ def run(
         )
     network = _network(layout)
     with _ONE_AT_A_TIME, _started(layout, network, step) as sumo:
-        shared = Replication(layout, send, replication, trajectories, rest_speed, calls, seed)
+        shared = Replication(
+            layout, send, replication, trajectories, rest_speed, calls, seed, delays, order
+        )
         return _Dispatcher(sumo, network, shared).run()
 
 
@@ -86,7 +90,7 @@ def _started(layout: Layout, network: Network, step: float) -> Iterator[Any]:
 def _vehicle_types(layout: Layout) -> bytes:
     # SUMO spreads a train's mass even where the scenario has it at a point. The difference must
     # not use up the brakes.
-    rises = [0.0, *(rise for _, rise in layout.profile.gradients)]
+    rises = [0.0, *(rise for _, rise in layout.line.profile.gradients)]
     slack = GRAVITY * (max(rises) - min(rises))
     types = element("additional")
     for number, each in enumerate(layout.vehicles.values()):
@@ -104,22 +108,16 @@ class _Dispatcher:
         self._step: float = sumo.simulation.getDeltaT()
         self._skipped = 0.0
         self._fleet = Fleet(sumo)
-        self._signals = SumoSignals(layout, sumo, [(light, 0) for light in network.lights])
-        replication.interlocking = self._signals
-        self._delays = [
-            draw_delays(train, replication.seed, replication.number) for train in layout.trains
-        ]
+        links = [(light, 0) for light in network.lights]
+        replication.interlocking = self._signals = SumoSignals(
+            layout, sumo, links, replication.policy
+        )
         # A train enters early enough for its signals to have settled when it is due.
         early = STEPS_TO_CLEAR * self._step
-        self._due = deque(
-            sorted(
-                ((train.calls[0].departure or 0.0) + self._delays[number][0] - early, number)
-                for number, train in enumerate(layout.trains)
-            )
-        )
-        self._holds = deque(sorted((until, signal) for signal, until in layout.holds.items()))
-        self._outside: dict[float, deque[Occupant]] = {}  # by the position at which they enter
+        due = [(replication.due_time(train) - early, train.number) for train in layout.trains]
+        self._due = deque(sorted(due))
         self._entering: dict[str, Occupant] = {}
+        self._inserted: set[int] = set()
 
     def _now(self) -> float:
         return round(float(self._sumo.simulation.getTime()) + self._skipped, 3)
@@ -129,38 +127,33 @@ class _Dispatcher:
         quiet = 0  # steps in which nothing moved; signals may still be clearing
         while True:
             if quiet > 2 * STEPS_TO_CLEAR:
-                upcoming = [queue[0][0] for queue in (self._due, self._holds) if queue]
-                if not upcoming:
+                upcoming = min(
+                    self._signals.next_alarm(), self._due[0][0] if self._due else math.inf
+                )
+                if upcoming == math.inf:
                     return self._close()
-                steps = math.ceil((min(upcoming) - self._now()) / self._step)
-                self._skipped += max(steps, 0) * self._step
-            busy = self._follow_agenda(self._now())
-            self._let_in()
+                self._skipped += (
+                    max(math.ceil((upcoming - self._now()) / self._step), 0) * self._step
+                )
+            busy = self._set_routes(self._now())
             self._advance()
             quiet = 0 if busy or not self._fleet.idle else quiet + 1
 
-    def _follow_agenda(self, time: float) -> bool:
-        before = len(self._holds) + len(self._due)
-        while self._holds and self._holds[0][0] <= time:
-            self._signals.release_hold(self._holds.popleft()[1])
+    def _set_routes(self, time: float) -> bool:
+        """Trains that are running look at their signals for themselves, at every step."""
+        busy = False
         while self._due and self._due[0][0] <= time:
-            number = self._due.popleft()[1]
-            train = self._layout.trains[number]
-            waiting = self._outside.setdefault(train.calls[0].position, deque())
-            waiting.append(Occupant(self._layout, train, number))
-        return len(self._holds) + len(self._due) < before
+            self._replication.bring(self._layout.trains[self._due.popleft()[1]], time)
+        while (occupant := self._signals.next_helped(time)) is not None:
+            busy = True
+            if occupant.working not in self._inserted:
+                self._inserted.add(occupant.working)
+                self._insert(occupant)
+        return busy
 
-    def _let_in(self) -> None:
-        for position in sorted(self._outside, reverse=True):
-            waiting = self._outside[position]
-            while waiting and self._signals.enter(waiting[0]):
-                self._insert(waiting.popleft(), position)
-            if not waiting:
-                del self._outside[position]
-
-    def _insert(self, occupant: Occupant, position: float) -> None:
-        name, (edge, on_edge) = str(occupant.number), self._network.locate(position)
-        stock = list(self._layout.vehicles).index(self._layout.trains[occupant.number].vehicle.name)
+    def _insert(self, occupant: Occupant) -> None:
+        name, (edge, on_edge) = str(occupant.working), self._network.locate(occupant.position)
+        stock = list(self._layout.vehicles).index(occupant.stint.train.vehicle.name)
         self._sumo.route.add(name, self._network.route_from(edge))
         self._sumo.vehicle.add(name, name, f"t{stock}", departPos=str(on_edge), departSpeed="0")
         self._entering[name] = occupant
@@ -169,12 +162,10 @@ class _Dispatcher:
         sumo = self._sumo
         sumo.simulationStep()
         for name in sumo.simulation.getDepartedIDList():
-            occupant = self._entering.pop(name)
-            planned, delays = self._layout.trains[occupant.number], self._delays[occupant.number]
-            duty = Duty(planned, occupant, delays, self._replication, self._signals)
+            duty = Duty(self._entering.pop(name), self._replication, self._signals)
             self._fleet.take_over(name, duty)
         done = self._fleet.step(self._now())
-        if self._layout.signals:
+        if self._layout.zones:
             for crash in sumo.simulation.getCollisions():
                 done += filter(None, [self._fleet.lose(crash.collider, "ran into another train")])
         for vehicle in done:
@@ -182,5 +173,4 @@ class _Dispatcher:
 
     def _close(self) -> Outcome:
         self._fleet.give_up()
-        kept_out = len(self._entering) + sum(map(len, self._outside.values()))
-        return self._replication.close(kept_out)
+        return self._replication.close()

@@ -41,7 +41,7 @@ class Network:
 
     def __init__(self, layout: Layout) -> None:
         self.nodes = _nodes(layout)
-        self.lights = [f"n{bisect_left(self.nodes, at)}" for at in layout.signals]
+        self.lights = [f"n{bisect_left(self.nodes, at)}" for at in layout.line.signals]
         self.xml = _convert(self._nodes_xml(layout), self._edges_xml(layout))
 
     def locate(self, position: float) -> tuple[int, float]:
@@ -55,7 +55,7 @@ class Network:
     def _nodes_xml(self, layout: Layout) -> Any:
         root, lights, height = element("nodes"), set(self.lights), 0.0
         for index, (before, at) in enumerate(pairwise([self.nodes[0], *self.nodes])):
-            height += (at - before) * layout.profile.gradient_at((before + at) / 2)
+            height += (at - before) * layout.line.profile.gradient_at((before + at) / 2)
             kind = "rail_signal" if f"n{index}" in lights else "priority"
             element("node", root, id=f"n{index}", x=at, y=0, z=height, type=kind)
         return root
@@ -63,7 +63,7 @@ class Network:
     def _edges_xml(self, layout: Layout) -> Any:
         root = element("edges")
         for index, (start, end) in enumerate(pairwise(self.nodes)):
-            limit = layout.profile.limit_at((start + end) / 2)
+            limit = layout.line.profile.limit_at((start + end) / 2)
             edge = element("edge", root, id=f"e{index}", from_=f"n{index}", to=f"n{index + 1}")
             edge.attrib.update({"length": str(end - start), "speed": str(limit), "allow": "rail"})
         return root
@@ -71,9 +71,11 @@ class Network:
 
 def _nodes(layout: Layout) -> list[float]:
     longest = max(vehicle.length for vehicle in layout.vehicles.values())
-    end = max([layout.scenario.line.length_m + layout.rules.stop_window_m, *layout.signals])
-    nodes = [-longest - _RUN_OFF, *layout.signals, end + _RUN_OFF]
-    for at, _ in (*layout.profile.limits, *layout.profile.gradients):
+    end = max(
+        [layout.line.scenario.line.length_m + layout.rules.stop_window_m, *layout.line.signals]
+    )
+    nodes = [-longest - _RUN_OFF, *layout.line.signals, end + _RUN_OFF]
+    for at, _ in (*layout.line.profile.limits, *layout.line.profile.gradients):
         index = bisect_left(nodes, at)
         if min(nodes[index] - at, at - nodes[index - 1]) >= _SHORTEST_EDGE:
             insort(nodes, at)

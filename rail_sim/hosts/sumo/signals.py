@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import Any, Final
 
-from rail_sim.hosts.builtin.interlocking import Interlocking, Occupant
 from rail_sim.layout import Layout
+from rail_sim.signalling.interlocking import Interlocking
+from rail_sim.signalling.occupant import Occupant
+from rail_sim.signalling.policies import Policy
 
 # A signal turns red up to two steps after a train passes it, and the one behind may clear sooner.
 # So a signal counts as clear once it has been green this many steps in a row.
@@ -12,56 +14,46 @@ STEPS_TO_CLEAR: Final = 3
 
 
 class SumoSignals(Interlocking):
-    """`links` has SUMO's traffic light and link index for each signal of the layout.
+    """`links` has SUMO's traffic light and link index for each signal of the line.
 
-    Holds and closed exits are laid over SUMO's aspects, because a rail signal that was once forced
-    to red no longer ends a block there. The sections that it inherits decide when a train may
-    enter, and cover its tail: SUMO guards only the block in which a new train's head stands.
+    A signal is clear when both SUMO and our own route setting have it so. Ours adds holds and
+    closed exits, decides when a train may enter, and covers a new train's tail.
     """
 
-    def __init__(self, layout: Layout, sumo: Any, links: Sequence[tuple[str, int]]) -> None:
-        super().__init__(layout)
-        self._layout = layout
+    def __init__(
+        self,
+        layout: Layout,
+        sumo: Any,
+        links: Sequence[tuple[str, int]],
+        policy: Policy | None = None,
+    ) -> None:
+        super().__init__(layout, policy)
+        self._line = layout.line
         self._state = sumo.trafficlight.getRedYellowGreenState
         self._links = list(links)
         self._seen: dict[int, list[int]] = {}  # per train, the first red at each of the last steps
-        self._first_section: dict[int, int] = {}  # per train, where its head entered
-
-    def enter(self, train: Occupant) -> bool:
-        self._first_section[train.number] = train.head
-        return super().enter(train)
 
     def _is_red(self, index: int) -> bool:
         light, link = self._links[index]
-        if self._held[index] or self._state(light)[link] not in "Gg":
-            return True
-        ahead = self._sections[index + 1]
-        return ahead is not None and index + 1 < self._first_section.get(ahead.number, 0)
+        return self._state(light)[link] not in "Gg"
 
     def look(self, train: Occupant, reach: float) -> bool:
         """Call once a step, with how far the head can get in it. False until enough is seen."""
-        red = self._count
+        red = len(self._links)
         for index in range(
-            train.head, min(self._layout.next_signal(reach) + train.signalling.horizon, red)
+            train.head, min(self._line.next_signal(reach) + train.signalling.horizon, red)
         ):
             if self._is_red(index):
                 red = index
                 break
-        seen = self._seen.setdefault(train.number, [])
+        seen = self._seen.setdefault(train.working, [])
         seen.append(red)
         del seen[:-STEPS_TO_CLEAR]
         return len(seen) == STEPS_TO_CLEAR
 
     def first_red(self, train: Occupant) -> int:
-        return min(
-            *self._seen.get(train.number, [train.head]), self.planned_red(train), *train.checked[:1]
-        )
+        return min(*self._seen.get(train.working, [train.head]), train.red)
 
-    def _would_worsen(self, train: Occupant, red: int) -> bool:
-        # No train slips in ahead of another only because that one's signals are slow to clear.
-        lags = self.first_red(train) <= red < super().first_red(train)
-        return lags or super()._would_worsen(train, red)
-
-    def remove(self, train: Occupant) -> Occupant | None:
-        self._seen.pop(train.number, None)
-        return super().remove(train)
+    def remove(self, train: Occupant, time: float) -> None:
+        self._seen.pop(train.working, None)
+        super().remove(train, time)

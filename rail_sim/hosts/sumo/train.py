@@ -14,7 +14,7 @@ class SumoTrain(RunningTrain):
         motion = self._motion
         return (
             motion.position
-            + (motion.speed + self._planned.vehicle.traction(0.0) * step + 1.0) * step
+            + (motion.speed + self.planned.vehicle.traction(0.0) * step + 1.0) * step
         )
 
     def _come_to_rest(self) -> None:
@@ -24,15 +24,15 @@ class SumoTrain(RunningTrain):
             super()._come_to_rest()
 
     def _end_dwell(self) -> None:
-        call = min(self._itinerary.index, len(self._planned.calls) - 1)
+        call = min(self._itinerary.index, len(self.planned.calls) - 1)
         if self.is_kept_at is None or not self.is_kept_at(call):
             super()._end_dwell()
 
     def leave_early(self, fault: str | None) -> None:
         """SUMO took the train away. With no stop left, reaching its end is no fault."""
-        calls = self._planned.calls[self._itinerary.index :]
+        calls = self.planned.calls[self._itinerary.index :]
         if fault is not None or any(call.stops for call in calls):
             self._faults.report(fault or "was removed by SUMO before its last stop")
         elif calls:
             self._replication.outcome.counters.finished += 1
-        self._take_off()
+        self.take_off()

@@ -97,8 +97,8 @@ def test_a_follower_never_enters_the_block_of_the_train_ahead():
     dense = line((0, 5000, 10_000), block_length_m=1000, train={"every_s": 5, "count": 4})
     layout, held = Layout(dense), {}
     for trajectory in drive(layout).check().outcome.trajectories:
-        for index, signal in enumerate(layout.signals[:-3]):
-            end = layout.signals[index + 1] + trajectory.length
+        for index, signal in enumerate(layout.line.signals[:-3]):
+            end = layout.line.signals[index + 1] + trajectory.length
             times = [p.time for p in trajectory.points if signal < p.position <= end + 0.001]
             held.setdefault(index, []).append((min(times), max(times)))
     for stays in held.values():

@@ -1,0 +1,124 @@
+"""Decides one request: which route a train gets, or why it gets none."""
+
+from typing import Final
+
+from rail_sim.layout import Layout
+from rail_sim.layout.stint import Stint
+from rail_sim.network.moves import END, OUTSIDE, SIGNAL, Berth, Move
+from rail_sim.signalling.closures import Closures
+from rail_sim.signalling.occupant import Hindrance, Occupant
+from rail_sim.signalling.order import Order
+from rail_sim.signalling.witness import Witness
+
+_THROAT: Final = 2500.0  # m before a platform, within which it is chosen
+
+
+class Arbiter:
+    """After a refusal, `hindrance` is its first cause and `watch` has who could end it."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        holders: list[Occupant | None],
+        present: dict[int, Occupant],
+        order: Order | None,
+    ) -> None:
+        self._layout, self._holders, self._present, self._order = layout, holders, present, order
+        self._closures = Closures(layout) if layout.closures else None
+        self.witness = Witness()
+        self.hindrance: Hindrance | None = None
+        self.watch: list[int] = []
+        self.until = 0.0  # when to ask again in any case
+        self._unsafe = False
+
+    def decide(self, train: Occupant, time: float, pressed: bool) -> Stint | None:
+        """The leg with the route that it gets. A `pressed` train takes whatever it may."""
+        self.hindrance, self.watch, self.until, self._unsafe = None, [], 1e18, False
+        stint, number = train.wanted, train.next_move()
+        planned = stint.leg.moves[number]
+        if self._order is not None and not pressed:
+            hindrance = self._order.hindrance(train, time)
+            if hindrance is not None:
+                self._refuse(hindrance, hindrance.working)
+                return None
+        if stint.leg.fixed or planned.automatic:
+            return self._try(train, train.berth, planned, time)
+        berth = train.berth if self._closures is None else self._closures.berth_of(train, time)
+        moves = [move for move in berth.moves() if move.to.place is END or move.to.best()]
+        first = self._first_choices(train, berth, moves)
+        for move in first:
+            if granted := self._try(train, berth, move, time):
+                return granted
+        if pressed and (sure := self.witness.next_move(train.working)) and sure not in moves:
+            moves.append(sure)
+        for move in moves if pressed or self._unsafe else []:
+            if move not in first and (granted := self._try(train, berth, move, time)):
+                return granted
+        return None
+
+    def _first_choices(self, train: Occupant, berth: Berth, moves: list[Move]) -> list[Move]:
+        """A train waits for one that is passing, but not for one that has its platform."""
+        if len(moves) == 1 or berth.place is OUTSIDE:
+            return moves
+        if not self._is_taken(train, moves[0]):
+            return moves[:1]
+        return [move for move in moves[1:] if not self._is_taken(train, move)] + moves[:1]
+
+    def _is_taken(self, train: Occupant, move: Move) -> bool:
+        last, distance = move, move.end - move.start
+        while not last.stops and last.to.place is SIGNAL and distance < _THROAT:
+            last = last.to.best() or last
+            distance += last.end - last.start
+        target = last if last.stops else move
+        in_station = target.to.trail[-1].station is not None
+        for zone in target.to.hold if not target.stops else _platform_zones(target):
+            other = self._holders[zone]
+            if other is not None and other is not train:
+                stays = in_station and zone in other.berth.hold
+                if target.stops or stays or other.berth.against & move.uses:
+                    self.watch.append(other.working)
+                    return True
+        return False
+
+    def _try(self, train: Occupant, berth: Berth, move: Move, time: float) -> Stint | None:
+        for zone in move.zones:
+            other = self._holders[zone]
+            if other is not None and other is not train:
+                lasting = zone in other.berth.hold or other.stint.leg.fixed
+                name = other.stint.train.name
+                self._refuse(
+                    Hindrance("train", name, other.working if lasting else -1), other.working
+                )
+                return None
+        if self._closures is not None:
+            hindrance = self._closures.hindrance(train, self._with(train, berth, move), time)
+            if hindrance is not None:
+                self._refuse(hindrance, -1)
+                return None
+        if train.wanted.leg.fixed or self.witness.admit(train.working, move):
+            return self._with(train, berth, move)
+        self._unsafe = True
+        for working in self.witness.in_the_way:
+            self._refuse(
+                Hindrance("train", self._present[working].stint.train.name, working), working
+            )
+        return None
+
+    def _with(self, train: Occupant, berth: Berth, move: Move) -> Stint:
+        stint, number = train.wanted, train.next_move()
+        leg = stint.leg
+        if move is leg.moves[number]:
+            return stint
+        start = leg.berth if number else berth
+        return self._layout.stint(stint.train, stint.first, start, [*leg.moves[:number], move])
+
+    def _refuse(self, hindrance: Hindrance, working: int) -> None:
+        self.hindrance = self.hindrance or hindrance
+        self.until = min(self.until, hindrance.until)
+        if working >= 0:
+            self.watch.append(working)
+
+
+def _platform_zones(move: Move) -> list[int]:
+    lane = move.lanes[move.calls[-1]]
+    return [span.zone for span in lane.spans if span.start <= lane.stop <= span.end]
