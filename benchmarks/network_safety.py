@@ -26,7 +26,7 @@ MODEL = load_model()
 def drive(seed: int) -> tuple[Counter[str], list[str]]:
     layout, features = random_network(seed)
     checker, counts, faults = Checker(layout.scenario.network), Counter(features), []
-    for replication, driver in enumerate(DRIVERS):
+    for replication, driver in enumerate(DRIVERS * 2):
         hub = Hub(MODEL, driver=driver, seed=seed)
 
         def send(message: Message, hub: Hub = hub) -> Reply:

@@ -35,6 +35,8 @@ class Builder:
         self.tracks: list[Table] = []
         self.nodes: dict[str, Table] = {}
         self.stations: list[str] = []
+        self.behind: dict[str, list[str]] = {}  # per node, the stations on a way to it
+        self.lines: list[list[str]] = []  # stations that follow one another
         self.features: set[str] = set()
         self._count = 0
         self._steepest = 0 if small else random.choice([0, 0, 4, 8])
@@ -46,6 +48,9 @@ class Builder:
 
     def track(self, start: str, end: str, length: float, **more: Any) -> str:
         random, name = self.random, f"t{len(self.tracks)}"
+        passed = [*self.behind.get(start, []), *([more["station"]] if "station" in more else [])]
+        self.behind.setdefault(end, passed)
+        self.lines += [passed] * (len(passed) > 2)
         speeds = [40, 60, 80, 100, 120, 140, 160]
         limits = [[0, random.choice(speeds)]]
         if length > 1000 and random.random() < 0.4:
@@ -55,25 +60,29 @@ class Builder:
         self.tracks.append(track | {"speed_limits": limits, "gradients": [[0, rise]]} | more)
         return name
 
-    def station(self, west: str | None, east: str | None) -> None:
+    def station(self, west: str | None, east: str | None, halt: bool = False) -> None:
         """Without a node on one side it is a terminus."""
         random, name = self.random, f"S{len(self.stations)}"
         self.stations.append(name)
-        self.features.add("loops" if west and east else "termini")
-        for number in range(random.choice([1, 2, 2, 2, 3])):
+        self.features.add("halts" if halt else "loops" if west and east else "termini")
+        for number in range(1 if halt else random.choice([1, 2, 2, 2, 3])):
             length = random.choice([150, 300, 450, 450, 800]) * random.uniform(1, 1.1)
             place = {"station": name, "platform": str(number + 1)}
             self.track(west or self.node(), east or self.node(), length, **place)
 
     def link(self, start: str, end: str | None = None) -> str:
         random, end = self.random, end or self.node()
-        length = random.uniform(600, 2500 if self.small else 7000)
+        length = random.uniform(600, 2500 if self.small else 4000)
         if random.random() < self._double:
             both = random.random() < 0.3
             for direction in ("up", "down"):
                 self.track(start, end, length, direction="both" if both else direction)
         else:
             self.features.add("single track")
+            for _ in range(0 if self.small else random.choice([0, 0, 1, 2])):
+                west, east = self.node(), self.node()
+                self.track(start, west, random.uniform(500, 1500))
+                self.station(west, start := east, halt=True)
             self.track(start, end, length)
         return end
 
@@ -174,7 +183,7 @@ def _with_trains(builder: Builder, name: str) -> Layout | None:
         builder.features.add("listed signals")
         builder.list_signals()
     stock = {kind: _stock(random, kind) for kind in ("sprinter", "intercity", "freight")}
-    trains = [_service(builder, number) for number in range(8 if small else random.randint(5, 10))]
+    trains = [_service(builder, number) for number in range(8 if small else random.randint(4, 8))]
     tables = {"format": 2, "name": name, "network": network, "stock": stock, "trains": trains}
     if not small:
         tables |= _hindrances(builder)
@@ -221,12 +230,13 @@ def _service(builder: Builder, number: int) -> Table:
     names = random.sample(
         stations, random.randint(2, min(3 if builder.small else 6, len(stations)))
     )
-    if random.random() < 0.7:
-        names.sort(key=stations.index, reverse=random.random() < 0.5)
+    if builder.lines and not builder.small and random.random() < 0.8:
+        line = max(random.choices(builder.lines, k=3), key=len)[:: random.choice([1, -1])]
+        names = [line[0], *(name for name in line[1:-1] if random.random() < 0.85), line[-1]]
     start = START + random.uniform(0, 1500)
     calls: list[Table] = [{"station": name} for name in names]
     for index, call in enumerate(calls):
-        time = clock(start + 420 * index)
+        time = clock(start + 200 * index)
         if random.random() < 0.1:
             call["pass"] = time
         elif index == 0 or random.random() < 0.3:
@@ -239,14 +249,14 @@ def _service(builder: Builder, number: int) -> Table:
     if builder.small:
         return service
     delay = {"distribution": "exponential", "mean_s": 120}
-    series = {"every_s": random.choice([600, 1200, 1800]), "count": random.randint(1, 4)}
+    series = {"every_s": random.choice([900, 1800, 3600]), "count": random.randint(2, 4)}
     return service | series | {"entry_delay": delay}
 
 
 def _returning(train: Table) -> list[Table]:
     """The train, and one that it becomes and that goes back."""
     calls = [{"station": call["station"]} for call in reversed(train["calls"])]
-    calls[0]["departure"] = clock(START + 1500 + 420 * len(calls))
+    calls[0]["departure"] = clock(START + 1500 + 200 * len(calls))
     back = train | {"name": f"{train['name']} back", "calls": calls}
     there = [*train["calls"][:-1], {"station": calls[0]["station"]}]
     return [train | {"calls": there, "becomes": back["name"]}, back]

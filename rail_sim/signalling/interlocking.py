@@ -86,6 +86,7 @@ class Interlocking:
         if number < len(train.wanted.leg.moves):
             stint = arbiter.decide(train, time, pressed)
             if stint is None:
+                self._changed = self._changed or not pressed
                 self._sleep(train, arbiter.hindrance, arbiter.watch, arbiter.until, time)
                 return False
             self._set_route(train, stint, number, time)
@@ -153,7 +154,6 @@ class Interlocking:
         until: float,
         time: float,
     ) -> None:
-        self._changed = self._changed or train.hindrance is None
         train.hinder(hindrance, time)
         train.asleep = True
         for working in watch:

@@ -4,7 +4,7 @@ from typing import Final
 
 from rail_sim.network.moves import END, Berth, Move
 
-_DEAD_ENDS: Final = 12  # after which the search gives up
+_DEAD_ENDS: Final = 6  # after which the search gives up
 _CHOICES: Final = 3  # places to park, per train
 
 

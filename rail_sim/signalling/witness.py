@@ -14,11 +14,12 @@ class Witness:
     def __init__(self) -> None:
         self.berths: dict[int, Berth] = {}
         self.in_the_way: list[int] = []  # of the move last refused, the likeliest cause first
-        self._runs: list[Run] = []
-        self._standing: dict[int, int] = {}  # the train in each zone
+        self.runs: list[Run] = []
+        self.standing: dict[int, int] = {}  # the train in each zone
+        self._refusals: dict[int, dict[Move, list[tuple[int, Berth]]]] = {}
 
     def next_move(self, train: int) -> Move | None:
-        for run in self._runs:
+        for run in self.runs:
             if run.train == train:
                 return run.moves[run.done]
         return None
@@ -29,37 +30,50 @@ class Witness:
             self.forget(train)
             return True
         if not self._follows(train, move):
-            search = Search(self.berths, self._standing)
+            if self._is_refused_still(train, move):
+                return False
+            search = Search(self.berths, self.standing)
             runs = search.after(train, move)
             if runs is None:
                 self.in_the_way = search.in_the_way
+                stood = [(other, self.berths[other]) for other in self.in_the_way]
+                self._refusals.setdefault(train, {})[move] = stood
                 return False
             # Those that the search moved are gone, and the others get out as they did before.
             gone = {run.train for run in runs}
-            self._runs = runs + [run for run in self._runs if run.train not in gone]
+            self.runs = runs + [run for run in self.runs if run.train not in gone]
         self._lift(train)
         self.berths[train] = move.to
         for zone in move.to.hold:
-            self._standing[zone] = train
+            self.standing[zone] = train
         return True
 
     def forget(self, train: int) -> None:
         self._lift(train)
-        self._runs = [run for run in self._runs if run.train != train]
+        self.runs = [run for run in self.runs if run.train != train]
+
+    def _is_refused_still(self, train: int, move: Move) -> bool:
+        """There is no use in searching again until one of those that were in the way has moved."""
+        stood = self._refusals[train].get(move) if train in self._refusals else None
+        if not stood or any(self.berths.get(other) is not berth for other, berth in stood):
+            return False
+        self.in_the_way = [other for other, _ in stood]
+        return True
 
     def _lift(self, train: int) -> None:
+        self._refusals.pop(train, None)
         if train in self.berths:
             for zone in self.berths.pop(train).hold:
-                del self._standing[zone]
+                del self.standing[zone]
 
     def _follows(self, train: int, move: Move) -> bool:
         """Take the move out of the witness, if that still holds with this move made first."""
-        for index, run in enumerate(self._runs):
+        for index, run in enumerate(self.runs):
             if run.train == train:
                 if run.moves[run.done] is not move:
                     return False
                 if run.step():
-                    del self._runs[index]
+                    del self.runs[index]
                 return True
             if not move.automatic and run.needs_any(move.to.hold):
                 return False
