@@ -3,10 +3,12 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from itertools import pairwise
+
+import numpy as np
 
 from driver_agent.errors import InputError
 from driver_agent.railway import KMH, acts_at, speed_after
+from rail_kit.arrays import Floats
 from rail_sim.layout.mass import felt_along
 from rail_sim.layout.vehicle import Vehicle
 from rail_sim.scenario.format import Line
@@ -66,41 +68,60 @@ class Profile:
 
         Raises GradientError for one that the train cannot manage.
         """
-        points = self._points(vehicle, start, end)
-        stretches = [(b - a, (a + b) / 2) for a, b in pairwise(points)]
-        pulls = [vehicle.pull(self.gradient_at(middle)) for _, middle in stretches]
-        ceilings = [end_speed]
-        for (length, middle), pull in zip(reversed(stretches), reversed(pulls), strict=True):
-            braking = vehicle.service_deceleration - pull
-            if braking < LEAST_BRAKING:
-                self._refuse(vehicle, middle, "hold the descent")
-            limit = min(self.limit_at(middle, vehicle.length), vehicle.top_speed)
-            ceilings[-1] = min(ceilings[-1], limit)
-            ceilings.append(min(speed_after(length, ceilings[-1], braking), limit))
-        ceilings.reverse()
-        time = 0.0
-        for (length, middle), pull, ceiling in zip(stretches, pulls, ceilings[1:], strict=True):
-            halfway = speed_after(length / 2, speed, _full_power(vehicle, speed) + pull)
-            after = speed_after(length, speed, _full_power(vehicle, halfway) + pull)
-            if after == 0.0 or halfway == 0.0:
-                self._refuse(vehicle, middle, "climb the gradient")
-            after = min(after, ceiling)
-            time += 2 * length / (speed + after)
-            speed = after
+        points = self._points(start, end)
+        lengths, middles = np.diff(points), (points[:-1] + points[1:]) / 2
+        rises = np.array([0.0, *[rise for _, rise in self.gradients]])
+        pulls = vehicle.pull(1.0) * rises[np.searchsorted(self._gradient_starts, middles, "right")]
+        brakings = vehicle.service_deceleration - pulls
+        if brakings.min() < LEAST_BRAKING:
+            self._refuse(vehicle, float(middles[brakings < LEAST_BRAKING][-1]), "hold the descent")
+        ceilings = _ceilings(self._limits_at(middles, vehicle), 2 * brakings * lengths, end_speed)
+        changes = np.flatnonzero((np.diff(ceilings) != 0) | (np.diff(pulls) != 0)) + 1
+        ends: list[int] = [*changes.tolist(), len(lengths)]
+        time, index = 0.0, 0
+        for until in ends:
+            pull, ceiling = float(pulls[index]), float(ceilings[index])
+            while index < until:
+                length = float(lengths[index])
+                halfway = speed_after(length / 2, speed, _full_power(vehicle, speed) + pull)
+                after = speed_after(length, speed, _full_power(vehicle, halfway) + pull)
+                if after == 0.0 or halfway == 0.0:
+                    self._refuse(vehicle, float(middles[index]), "climb the gradient")
+                if speed == ceiling <= after:  # it cruises until something changes
+                    time, index = time + float(points[until] - points[index]) / speed, until
+                else:
+                    after = min(after, ceiling)
+                    time, speed, index = time + 2 * length / (speed + after), after, index + 1
         return time
 
-    def _points(self, vehicle: Vehicle, start: float, end: float) -> list[float]:
+    def _points(self, start: float, end: float) -> Floats:
         count = min(max(math.ceil((end - start) / _STEP), 2), 100_000)
-        points = {start + (end - start) * index / count for index in range(count)} | {end}
+        points = [start + (end - start) * np.arange(count) / count, np.array([end])]
         for starts in (self._gradient_starts, self._limit_starts):
-            points.update(starts[bisect_right(starts, start) : bisect_left(starts, end)])
-        return sorted(points)
+            points.append(np.array(starts[bisect_right(starts, start) : bisect_left(starts, end)]))
+        return np.unique(np.concatenate(points))
+
+    def _limits_at(self, heads: Floats, vehicle: Vehicle) -> Floats:
+        """For rising positions. The limit changes only where the head or the tail passes a sign."""
+        ends = np.array([heads, heads - vehicle.length])
+        passed = np.searchsorted(self._limit_starts, ends, "right").sum(axis=0)
+        _, firsts, counts = np.unique(passed, return_index=True, return_counts=True)
+        limits = [self.limit_at(head, vehicle.length) for head in heads[firsts].tolist()]
+        return np.repeat(np.minimum(limits, vehicle.top_speed), counts)
 
     def _refuse(self, vehicle: Vehicle, position: float, task: str) -> None:
         per_mille = 1000 * self.gradient_at(position)
         error = GradientError(f"stock {vehicle.name!r} cannot {task} of {per_mille:.3g} per mille")
         error.position = position
         raise error
+
+
+def _ceilings(limits: Floats, braked: Floats, end_speed: float) -> Floats:
+    """The most at the end of each stretch. `braked` is what each takes off the speed's square."""
+    caps = np.minimum(limits, np.append(limits[1:], end_speed))
+    lost = braked.cumsum()
+    ahead = np.minimum.accumulate((caps * caps + lost)[::-1])[::-1]
+    return np.minimum(caps, np.sqrt(np.append(ahead[1:], np.inf) - lost))  # type: ignore[no-any-return]
 
 
 def _full_power(vehicle: Vehicle, speed: float) -> float:
