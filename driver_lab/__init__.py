@@ -14,6 +14,8 @@ _HOMES = {
     "Fitted": "driver_lab.studies.model_fit",
     "fit": "driver_lab.studies.model_fit",
     "import_line": "rail_sim.importers.lines",
+    "Imported": "rail_sim.importers.scenarios",
+    "import_scenario": "rail_sim.importers.scenarios",
     "Inspection": "driver_lab.studies.inspection",
     "inspect": "driver_lab.studies.inspection",
     "Observation": "driver_lab.studies.observation",
@@ -49,6 +51,7 @@ if TYPE_CHECKING:
     from driver_lab.studies.sweep import Sweep, sweep
     from rail_sim.blocking import BlockingTimes, blocking_times
     from rail_sim.importers.lines import import_line
+    from rail_sim.importers.scenarios import Imported, import_scenario
     from rail_sim.replications.simulation import Simulation, cluster, simulate
     from rail_sim.scenario.format import NetworkScenario, Scenario, load_scenario, scenario_from
     from rail_sim.signalling.policies import Policy, Request, Rival
@@ -60,6 +63,7 @@ __all__ = [
     "Calibration",
     "Comparison",
     "Fitted",
+    "Imported",
     "Inspection",
     "NetworkScenario",
     "Observation",
@@ -77,6 +81,7 @@ __all__ = [
     "compare",
     "fit",
     "import_line",
+    "import_scenario",
     "inspect",
     "load_scenario",
     "observe",

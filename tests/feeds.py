@@ -8,7 +8,7 @@ EVERY_DAY = (
 )
 
 
-def tables(stations, trips, **others):
+def tables(stations, trips, /, **others):
     """`stations` gives kilometres east and north, and a trip is "A 08:00, B 08:05-08:06"."""
     stops = [f"{n},{n},{52 + y / 111.27},{5 + x / 68.68}" for n, (x, y) in stations.items()]
     calls = []
@@ -28,7 +28,7 @@ def tables(stations, trips, **others):
     return {**made, "calendar": EVERY_DAY, **others}
 
 
-def write_feed(folder, stations, trips, **others):
+def write_feed(folder, stations, trips, /, **others):
     """Another table replaces the usual one, and None leaves it out."""
     with zipfile.ZipFile(folder / "feed.zip", "w") as archive:
         for name, text in tables(stations, trips, **others).items():

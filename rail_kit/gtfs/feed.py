@@ -1,7 +1,7 @@
 """A GTFS feed, of which each table is read when it is first needed."""
 
 import datetime
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from functools import cached_property
 from pathlib import Path
@@ -101,9 +101,11 @@ class Feed:
         ):
             if table := self._files.optional(file, (), (name, address)):
                 names += zip(table.text(name), table.text(address), strict=True)
-        return [
-            plain_name(f"{name} ({at})" if at else name) for name, at in dict(names).items() if name
-        ]
+        sharing: defaultdict[str, list[str]] = defaultdict(list)
+        for name, address in dict(names).items():
+            sharing[address] += [name] * bool(name)
+        credits = (", ".join(own) + f" ({at})" * bool(at) for at, own in sharing.items() if own)
+        return list(map(plain_name, credits))
 
     def _runs(self, routes: list[str]) -> dict[str, int]:
         """How often each trip of these routes runs on one of its days."""

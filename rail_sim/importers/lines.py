@@ -39,8 +39,7 @@ def import_line(file: str | Path, *, stock: str = "intercity", path: str | None 
 
     `stock` names a train of the library. `path` is the id of the path, in a file with several.
     """
-    if stock not in library():
-        raise InputError(f"there is no stock {stock!r}; choose from {', '.join(library())}")
+    check_stock(stock)
     text = read_text(Path(file), LINE_FILE_BYTES)
     try:
         line = _read_line(text, path)
@@ -49,6 +48,11 @@ def import_line(file: str | Path, *, stock: str = "intercity", path: str | None 
     except InputError as error:
         raise InputError(f"{file}: {error}") from error
     return scenario
+
+
+def check_stock(stock: str) -> None:
+    if stock not in library():
+        raise InputError(f"there is no stock {stock!r}; choose from {', '.join(library())}")
 
 
 def _read_line(text: str, path: str | None) -> _Line:

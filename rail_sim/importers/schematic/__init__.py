@@ -1,0 +1,1 @@
+"""A plausible network for a timetable that comes without one."""

@@ -1,0 +1,1 @@
+"""A track plan, and the steps that make one fit for trains."""

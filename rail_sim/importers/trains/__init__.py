@@ -1,0 +1,1 @@
+"""The trains of an import, and their ways over a plan."""

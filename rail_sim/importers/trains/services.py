@@ -1,0 +1,117 @@
+"""Turns the trips of a feed into the trains of a scenario."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from rail_kit.gtfs import Trip
+from rail_sim.importers.trains.stock import Class, class_of
+from rail_sim.scenario.format import Call, Service
+
+_MOST_OF_A_RUN = 1 / 3  # that a dwell may take out of it
+
+
+class Halt(NamedTuple):
+    """A call. Its times are written only if it is `timed`."""
+
+    station: str
+    arrival: float
+    departure: float
+    stops: bool = True
+    timed: bool = True
+    platform: str | None = None
+
+
+class Train(NamedTuple):
+    name: str
+    trip: Trip
+    rolling: Class
+    halts: tuple[Halt, ...]
+    system: str = ""  # of the trains that may share track with it
+
+
+def train_of(trip: Trip, stock: str | None = None) -> Train:
+    """Where the feed gives no dwell, the train arrives early enough to leave on time."""
+    rolling = class_of(trip, stock)
+    halts: list[Halt] = []
+    for call in trip.calls:
+        arrival, departure = call.arrival_s, call.departure_s
+        if call.stops and arrival == departure and 0 < len(halts) < len(trip.calls) - 1:
+            arrival -= min(rolling.dwell_s, int(_MOST_OF_A_RUN * (arrival - halts[-1].departure)))
+        platform = call.stop.platform or None
+        halts.append(Halt(call.station.name, arrival, departure, call.stops, call.timed, platform))
+    return Train(trip.name, trip, rolling, tuple(halts))
+
+
+def clock(seconds: float) -> str:
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + f":{second:02}" * bool(second)
+
+
+def services_of(trains: Iterable[Train]) -> tuple[Service, ...]:
+    """Trains that the feed lists by their frequency make a series."""
+    services = []
+    for series in _series(trains):
+        service = _service(series[0])
+        if len(series) > 1:
+            service = replace(service, every_s=series[0].trip.headway_s, count=len(series))
+        services.append(service)
+    return tuple(services)
+
+
+def _series(trains: Iterable[Train]) -> list[list[Train]]:
+    every: list[list[Train]] = []
+    alike: defaultdict[object, list[Train]] = defaultdict(list)
+    for train in sorted(trains, key=lambda train: train.halts[0].departure):
+        start, headway = train.halts[0].departure, train.trip.headway_s
+        if headway is None:
+            every.append([train])
+            continue
+        key = (train.trip.id, headway, *(_shifted(halt, start) for halt in train.halts[1:]))
+        if not alike[key] or abs(start - alike[key][-1].halts[0].departure - headway) > 0.5:
+            alike[key] = []
+            every.append(alike[key])
+        alike[key].append(train)
+    return every
+
+
+def _shifted(halt: Halt, start: float) -> Halt:
+    return halt._replace(
+        arrival=round(halt.arrival - start), departure=round(halt.departure - start)
+    )
+
+
+def _service(train: Train) -> Service:
+    first, *inner, last = train.halts
+    inner = [halt for halt in inner if halt.stops or halt.timed]
+    dwells = [halt.departure - halt.arrival for halt in inner if halt.stops and halt.timed]
+    calls = (
+        _call(first._replace(arrival=first.departure, timed=True), leaves=True),
+        *(_call(halt, arrives=True, leaves=True) for halt in inner),
+        _call(last._replace(timed=True), arrives=True),
+    )
+    return Service(
+        name=train.name,
+        stock=train.rolling.name,
+        kind=train.rolling.kind,
+        min_dwell_s=float(round(min([train.rolling.dwell_s, *dwells]))),
+        calls=calls,
+    )
+
+
+def _call(halt: Halt, *, arrives: bool = False, leaves: bool = False) -> Call:
+    if not halt.stops:
+        return Call(station=halt.station, passing=clock(halt.arrival), platform=halt.platform)
+    return Call(
+        station=halt.station,
+        arrival=clock(halt.arrival) if arrives and halt.timed else None,
+        departure=clock(halt.departure) if leaves and halt.timed else None,
+        platform=halt.platform,
+    )
+
+
+def lacks_dwell(trips: Sequence[Trip]) -> bool:
+    inner = (call for trip in trips for call in trip.calls[1:-1])
+    return any(call.stops and call.arrival_s == call.departure_s for call in inner)
