@@ -1,7 +1,6 @@
 """The trains that our drivers have taken over from SUMO."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,7 +18,6 @@ class Duty:
     occupant: Occupant
     replication: Replication
     signals: SumoSignals
-    is_kept_at: Callable[[int], bool] | None = None
 
 
 class Fleet:
@@ -27,11 +25,6 @@ class Fleet:
         self._sumo = sumo
         self._duties: dict[str, tuple[Duty, SumoVehicle]] = {}
         self._trains: dict[str, SumoTrain] = {}
-
-    def vanished(self) -> list[str]:
-        """Those that SUMO no longer has: they arrived, or the user removed them."""
-        present = set(self._sumo.vehicle.getIDList() if self._duties else ())
-        return [name for name in self._duties if name not in present]
 
     @property
     def idle(self) -> bool:
@@ -61,7 +54,7 @@ class Fleet:
             del self._duties[vehicle.name], self._trains[vehicle.name]
         return done
 
-    def lose(self, name: str, fault: str | None) -> SumoVehicle | None:
+    def lose(self, name: str, fault: str) -> SumoVehicle | None:
         """Take the driver off a vehicle, if it is one of ours."""
         if name in self._trains:
             self._trains.pop(name).leave_early(fault)
@@ -81,6 +74,5 @@ def _place(duty: Duty, vehicle: SumoVehicle, time: float) -> SumoTrain:
         planned.vehicle, time, start, planned.way.profile.gradient_at(start), vehicle
     )
     train = SumoTrain(duty.occupant, duty.replication, motion)
-    train.is_kept_at = duty.is_kept_at
     train.enter()
     return train

@@ -10,9 +10,9 @@ _EXACT: Final = 1e-6  # m/s
 
 
 class SumoVehicle:
-    """One vehicle, through libsumo or TraCI."""
+    """One vehicle, through libsumo or TraCI. SUMO brakes a `guarded` one wherever it must."""
 
-    def __init__(self, sumo: Any, name: str) -> None:
+    def __init__(self, sumo: Any, name: str, guarded: bool = False) -> None:
         self.name = name
         self.step: float = sumo.simulation.getDeltaT()
         self.ballistic: bool = sumo.simulation.getOption("step-method.ballistic") == "true"
@@ -21,7 +21,8 @@ class SumoVehicle:
         self._asked = 0.0
         # Mode 6 keeps SUMO's bounds on traction and braking. Its default would also obey limits,
         # reds and stops, and so hide a driver who does not.
-        sumo.vehicle.setSpeedMode(name, 6)
+        if not guarded:
+            sumo.vehicle.setSpeedMode(name, 6)
         sumo.vehicle.setSpeed(name, 0.0)
 
     def ask(self, speed: float) -> None:

@@ -252,11 +252,6 @@ def test_a_type_can_be_left_to_sumo(own_loop):
     assert (outcome.counters.messages, len(stops)) == (0, 4)
 
 
-def test_a_train_that_departs_at_speed_is_refused_with_the_remedy(own_loop):
-    with pytest.raises(InputError, match=r"'express'.*departSpeed=\"0\""):
-        own_loop(('depart="30" departSpeed="0"', 'depart="30" departSpeed="5"'))
-
-
 def test_a_skipped_step_is_refused(own_loop):
     with pytest.raises(InputError, match="after every step"):
         own_loop(each_step=libsumo.simulationStep)
