@@ -11,6 +11,10 @@ _HOMES = {
     "calibrate": "driver_lab.studies.calibration.from_table",
     "Comparison": "driver_lab.studies.comparison",
     "compare": "driver_lab.studies.comparison",
+    "GeneratedDuties": "rail_ops.crews.generation",
+    "duties": "rail_ops.crews.generation",
+    "Rescheduling": "rail_ops.crews.repair.result",
+    "reschedule": "rail_ops.crews.rescheduling",
     "Fitted": "driver_lab.studies.model_fit",
     "fit": "driver_lab.studies.model_fit",
     "import_line": "rail_sim.importers.lines",
@@ -49,6 +53,9 @@ if TYPE_CHECKING:
     from driver_lab.studies.observation import Observation, observe
     from driver_lab.studies.study import Study, study
     from driver_lab.studies.sweep import Sweep, sweep
+    from rail_ops.crews.generation import GeneratedDuties, duties
+    from rail_ops.crews.repair.result import Rescheduling
+    from rail_ops.crews.rescheduling import reschedule
     from rail_sim.blocking import BlockingTimes, blocking_times
     from rail_sim.importers.lines import import_line
     from rail_sim.importers.scenarios import Imported, import_scenario
@@ -63,12 +70,14 @@ __all__ = [
     "Calibration",
     "Comparison",
     "Fitted",
+    "GeneratedDuties",
     "Imported",
     "Inspection",
     "NetworkScenario",
     "Observation",
     "Policy",
     "Request",
+    "Rescheduling",
     "Rival",
     "Scenario",
     "Simulation",
@@ -79,6 +88,7 @@ __all__ = [
     "calibrate",
     "cluster",
     "compare",
+    "duties",
     "fit",
     "import_line",
     "import_scenario",
@@ -86,6 +96,7 @@ __all__ = [
     "load_scenario",
     "observe",
     "report",
+    "reschedule",
     "scenario_from",
     "simulate",
     "study",

@@ -32,6 +32,11 @@ SIMULATED_RIDES = 50_000_000  # over all replications and variants
 VARIANTS = 10_000
 JOBS = 512
 
+CREW_ROWS = 1_000_000  # of a timetable for crews, or of a duty table
+DUTIES = 20_000
+TASKS = 150_000
+RELIEF_STATIONS = 1000
+
 
 def too_large(path: object, limit: int) -> InputError:
     return InputError(f"{path}: it holds more than the limit of {limit / MIB:,g} MiB; split it")

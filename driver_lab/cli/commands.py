@@ -25,6 +25,7 @@ from driver_lab.cli import (
     survey,
     sweep,
 )
+from driver_lab.cli.planning import duties, reschedule
 from driver_lab.cli.terminal import notices_shown, printable_lines, say
 
 _COMMANDS = {
@@ -37,13 +38,15 @@ _COMMANDS = {
         "import": importing,
         "inspect": inspect,
     },
+    "Plan and replan": {"duties": duties, "reschedule": reschedule},
     "Embed in a simulator": {"serve": serve, "build-library": build_library},
 }
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for _panel, _modules in _COMMANDS.items():
     for _name, _module in _modules.items():
-        app.command(_name, rich_help_panel=_panel)(_module.command)
+        _parser = getattr(_module, "Command", None)
+        app.command(_name, cls=_parser, rich_help_panel=_panel)(_module.command)
 
 
 def _show_version(asked: bool) -> None:

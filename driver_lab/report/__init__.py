@@ -8,18 +8,22 @@ _HOMES = {
     "comparison_report": "driver_lab.report.pages.comparison",
     "fit_report": "driver_lab.report.pages.fit",
     "plot_driving_times": "driver_lab.report.plots",
+    "plot_duties": "driver_lab.report.figures.planning.duty_bars",
     "plot_speeds": "driver_lab.report.plots",
     "plot_stairway": "driver_lab.report.plots",
     "plot_time_distance": "driver_lab.report.plots",
     "plot_tree": "driver_lab.report.figures.trees",
+    "rescheduling_report": "driver_lab.report.pages.planning.rescheduling",
     "simulation_report": "driver_lab.report.pages.simulation",
     "sweep_report": "driver_lab.report.pages.sweep",
 }
 
 if TYPE_CHECKING:
+    from driver_lab.report.figures.planning.duty_bars import plot_duties
     from driver_lab.report.figures.trees import plot_tree
     from driver_lab.report.pages.comparison import comparison_report
     from driver_lab.report.pages.fit import fit_report
+    from driver_lab.report.pages.planning.rescheduling import rescheduling_report
     from driver_lab.report.pages.simulation import simulation_report
     from driver_lab.report.pages.sweep import sweep_report
     from driver_lab.report.plots import (
@@ -35,10 +39,12 @@ __all__ = [
     "comparison_report",
     "fit_report",
     "plot_driving_times",
+    "plot_duties",
     "plot_speeds",
     "plot_stairway",
     "plot_time_distance",
     "plot_tree",
+    "rescheduling_report",
     "simulation_report",
     "sweep_report",
 ]

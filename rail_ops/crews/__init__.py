@@ -1,0 +1,1 @@
+"""Drivers' duties: generated from a timetable, and repaired after a disruption."""
