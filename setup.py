@@ -63,6 +63,7 @@ def extensions() -> list[Extension]:
     for extension in compiled:
         if os.name == "posix":  # a fused multiply-add would round differently from Python
             extension.extra_compile_args = [*extension.extra_compile_args, "-ffp-contract=off"]
+            extension.extra_compile_args.append("-g0")  # debugging symbols only slow the build
     return compiled
 
 

@@ -9,6 +9,7 @@ Every fifth network runs under a policy that ranks and holds trains at random.
 import argparse
 import sys
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
 from random_networks import Whimsical, random_network
@@ -23,10 +24,10 @@ AT_ONCE = 50
 MODEL = load_model()
 
 
-def drive(seed: int) -> tuple[Counter[str], list[str]]:
+def drive(seed: int, drivers: Sequence[str] = DRIVERS * 2) -> tuple[Counter[str], list[str]]:
     layout, features = random_network(seed)
     checker, counts, faults = Checker(layout.scenario.network), Counter(features), []
-    for replication, driver in enumerate(DRIVERS * 2):
+    for replication, driver in enumerate(drivers):
         hub = Hub(MODEL, driver=driver, seed=seed)
 
         def send(message: Message, hub: Hub = hub) -> Reply:

@@ -10,7 +10,6 @@ from rail_sim.network.lanes import Lane
 
 # A price is a pair: what orders the ways, and then the same without wishes for platforms.
 Price = tuple[float, float]
-NEVER: Final[Price] = (math.inf, math.inf)
 
 _NEARBY: Final = 1500.0  # s beyond the call before, within which a quick search looks
 
@@ -56,7 +55,7 @@ class Goal:
         best = (
             self._by_calling(lane)
             if lane.station == self.station and lane.stop > position
-            else NEVER
+            else (math.inf, math.inf)
         )
         for onward in lane.onward:
             known = self._prices.get(onward.index)
