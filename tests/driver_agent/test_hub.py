@@ -3,11 +3,13 @@ import subprocess
 import sys
 
 import pytest
-from driving import drive, hold, line
+from driving import clock, drive, hold, line
 from msgspec.structs import replace
+from networks import network, single_track, train
 
 from driver_agent import Hub, InputError, ProtocolError
 from driver_agent import messages as m
+from driver_agent.embed import json_wire, xml_wire
 
 SIGNALLED = line(limits=[(0, 140), (4000, 80)], block_length_m=1500, top=hold(8000, 500))
 
@@ -69,3 +71,33 @@ def test_the_plugin_loads_no_scientific_stack():
     )
     assert "driver_agent.hub" in loaded.stdout
     assert not {"numpy", "pandas", "scipy", "sklearn", "matplotlib"} & set(loaded.stdout.split())
+
+
+def there_and_back():
+    """With a change of platform, since the first is taken."""
+    wish = {"station": "E", "platform": 1}
+    parked = train("a", "W", wish | {"departure": clock(2000)}, "W")
+    return drive(network(single_track(), parked, train("b", "W", wish, "W", at=300))).exchanges
+
+
+def test_a_refused_reversal_or_change_of_route_changes_nothing():
+    hub, refused = Hub(), set()
+    for message, reply in there_and_back():
+        if isinstance(message, m.RouteChanged | m.TrainReversed):
+            refused.add(type(message))
+            elsewhere = (*message.plan[:-1], replace(message.plan[-1], station="Nowhere"))
+            wrongs = [{"plan": elsewhere}, {"plan": message.plan * 9}, {"time": 0}]
+            for wrong in [*wrongs, {"route": m.Route(limits=((0, -1),))}]:
+                with pytest.raises(ProtocolError):
+                    hub.send(replace(message, **wrong))
+        assert hub.send(message) == reply
+        if isinstance(message, m.DepartureAllowed):
+            with pytest.raises(ProtocolError, match="only while it dwells"):
+                hub.send(m.TrainReversed(message.time, message.state, 10))
+    assert refused == {m.RouteChanged, m.TrainReversed}
+
+
+@pytest.mark.parametrize("wire", [json_wire, xml_wire])
+def test_a_reversal_and_a_change_of_route_go_over_the_wire(wire):
+    for message, _ in there_and_back():
+        assert wire.decode_message(wire.encode(message)) == message

@@ -6,7 +6,8 @@ import tomllib
 import pandas as pd
 import pytest
 from commands import driver_agent
-from driving import line, model_with
+from driving import clock, line, model_with
+from networks import network, single_track, train
 from pandas.testing import assert_frame_equal
 
 from driver_agent import InputError
@@ -79,7 +80,8 @@ def test_blocking_times_find_the_conflict_of_a_meet_that_is_planned_too_late():
     late = blocking_times(simulate(scenario_from(tables), driver="flat-out", trajectories=1))
     worst = late.pairs.sort_values("buffer_s").iloc[0]
     assert (worst["leader"][:4], worst["follower"][:2]) == ("down", "up")
-    assert (worst["conflict_probability"], worst["critical_track"]) == (1, "east")
+    assert worst["conflict_probability"] == 1
+    assert (worst["critical_track"], worst["critical_m"]) == ("b1", 470)  # Brill's eastern switch
 
 
 def test_a_sweep_changes_a_track_by_its_name():
@@ -90,14 +92,14 @@ def test_a_sweep_changes_a_track_by_its_name():
 
 
 def test_calibrate_and_compare_take_a_network():
-    tables = tomllib.loads(LOOP.read_text())
-    tables["trains"] = [each | {"count": 1} for each in tables["trains"][2:]]
-    scenario = scenario_from(tables)
-    early = model_with(arrival_aim_s=-40)
-    observed = simulate(scenario, model=early, replications=15, seed=9).driving_times
-    tuned = calibrate(observed.drop(columns="replication"), scenario).model
+    calls = "W", {"station": "E", "arrival": clock(200), "departure": clock(400)}
+    back = {"station": "W", "arrival": clock(600)}
+    scenario = network(single_track(length=2000), train("a", *calls, back))
+    early = simulate(scenario, model=model_with(arrival_aim_s=-50), replications=25, seed=9)
+    observed = early.driving_times.drop(columns="replication")
+    tuned = calibrate(observed, scenario).model
     runs = {
-        name: simulate(scenario, model=model, replications=15)
+        name: simulate(scenario, model=model, replications=25)
         for name, model in (("tuned", tuned), ("before", None))
     }
     miss = compare(observed, runs).overall["mae_s"]
@@ -138,7 +140,7 @@ def test_a_cluster_gives_the_same_with_a_policy_of_ones_own():
             return "up" in request.train
 
     options = {"driver": "paced", "replications": 14, "order": DownFirst(), "delays": True}
-    local = {"host": "127.0.0.1", "dashboard_address": None, "processes": False}
+    local = {"host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(n_workers=1, threads_per_worker=2, **local) as workers:
         with cluster(workers.scheduler_address):
             spread = simulate(LOOP, **options)
