@@ -5,9 +5,13 @@ from collections.abc import Mapping, Sequence
 from matplotlib.figure import Figure
 
 from driver_agent.errors import InputError
+from driver_lab.report.figures.simulated_paths import (
+    draw_stairway,
+    draw_time_distance,
+    first_trains,
+)
 from driver_lab.report.figures.speeds import draw_speeds
 from driver_lab.report.figures.style import label, plot_style
-from driver_lab.report.figures.time_distance import draw_stairway, draw_time_distance, first_trains
 from driver_lab.report.pages.gallery import Times, tightest_trains
 from driver_lab.studies.comparison import Comparison
 from driver_lab.studies.comparison.matching import Section, section_name

@@ -12,9 +12,13 @@ from matplotlib.figure import Figure
 
 from driver_lab.report.figures.line_profile import draw_line_profile
 from driver_lab.report.figures.route_map import draw_map
+from driver_lab.report.figures.simulated_paths import (
+    draw_stairway,
+    draw_time_distance,
+    first_trains,
+)
 from driver_lab.report.figures.speeds import draw_speeds
 from driver_lab.report.figures.style import CARD, WIDE
-from driver_lab.report.figures.time_distance import draw_stairway, draw_time_distance, first_trains
 from driver_lab.report.figures.violins import draw_violins
 from driver_lab.report.pages.rendering import embed, number, percent
 from driver_lab.studies.comparison.matching import SECTION, Section, section_name, sections_of
