@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from threading import RLock
 
 from driver_agent.errors import InputError
 from driver_agent.messages import ScenarioSettings, Train
@@ -99,6 +100,7 @@ class Layout(Planner):
         on_network = isinstance(railway, OnNetwork)
         self.zones = len(self.network.graph.zones if on_network else self.line.blocks)
         self.closures: list[ClosedTracks] = self.network.closures if on_network else []
+        self.in_use = RLock()  # ways are worked out as trains need them, by one thread at a time
         self.trains = self._read_trains(workings_of(scenario))
 
     @property

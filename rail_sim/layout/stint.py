@@ -129,15 +129,17 @@ class RunningTimes:
         key: str | None,
     ) -> float | None:
         run = (run, speed, end_speed)
-        if run not in self._known:
+        # What is found on the way stays with its leg, so that no replication changes another.
+        known = leg.minimums if key is None and run not in self._known else self._known
+        if run not in known:
             way = leg.way
             try:
                 time = way.profile.minimum_running_time(way.vehicle, start, end, speed, end_speed)
             except GradientError as error:
                 require(key is None, key or "", f"{error} at {leg.spot(error.position)}")
                 return None
-            self._known[run] = time
-        return self._known[run]
+            known[run] = time
+        return known[run]
 
 
 def _entry_speed(leg: Leg, service: Service) -> float:

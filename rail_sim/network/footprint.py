@@ -8,7 +8,7 @@ from rail_sim.network.lanes import Lane, Span, origins
 from rail_sim.network.moves import OUTSIDE, SIGNAL, Berth, Place, bits_of
 
 _DRAWN_UP: Final = 20.0  # m before the red margin, within which every driver comes to wait
-_HAIR: Final = 1e-5  # m
+HAIR: Final = 1e-5  # m
 
 
 class Reach:
@@ -83,10 +83,10 @@ def spans_between(lanes: tuple[Lane, ...], head: int, start: float, end: float) 
     spans = []
     for lane in lanes:
         for span in lane.spans if origin < end and origin + lane.length > start else []:
-            if origin + span.start < end - _HAIR and origin + span.end > start + _HAIR:
+            if origin + span.start < end - HAIR and origin + span.end > start + HAIR:
                 spans.append(Span(origin + span.start, origin + span.end, span.zone, span.bit))
         origin += lane.length
-    for lane in lanes[-1].joins if end > origin + _HAIR else []:
+    for lane in lanes[-1].joins if end > origin + HAIR else []:
         spans += [Span(origin, math.inf, s.zone) for s in lane.spans if origin + s.start < end]
     return spans
 
@@ -126,7 +126,7 @@ class Footprint:
     def trail(self, lanes: tuple[Lane, ...], head: float) -> tuple[Lane, ...]:
         """The last lanes, back to the tail of a train with its head here on the very last."""
         first, tail = len(lanes) - 1, head - self._length
-        while tail < _HAIR and first > 0:
+        while tail < HAIR and first > 0:
             first -= 1
             tail += lanes[first].length
         return lanes[first:]
@@ -142,7 +142,7 @@ class Footprint:
     def bites_its_tail(self, reach: Reach, end: float) -> bool:
         left_at: dict[int, float] = {}
         for span in spans_between(reach.lanes, reach.head, reach.start - self._length, end):
-            if _HAIR < span.start - left_at.get(span.zone, -math.inf) < self._length:
+            if HAIR < span.start - left_at.get(span.zone, -math.inf) < self._length:
                 return True
             left_at[span.zone] = span.end
         return False

@@ -76,7 +76,7 @@ class Router:
 
     def _known(self, berth: Berth) -> Berth:
         flags = (berth.place, berth.just_stopped, berth.may_go_on)
-        key = (berth.goal, berth.trail, berth.position, round(berth.short, 3), flags)
+        key = (berth.goal, berth.trail, berth.position, berth.short, flags)
         known = self._berths.setdefault(key, berth)
         if known is berth:
             berth.closed = self._closed
@@ -184,7 +184,7 @@ class Router:
         spans = spans_between(reach.lanes, reach.head, first, end + footprint.overrun(place))
         if footprint.bites_its_tail(reach, end):
             return None
-        short = footprint.short_of(origin, reach, place, end)
+        short = round(footprint.short_of(origin, reach, place, end), 6)
         trail = footprint.trail(reach.lanes, lead.position - short)
         berth = Berth(place, lead.goal, trail, lead.position, short)
         berth.just_stopped = footprint.sets_off(origin, reach)

@@ -53,8 +53,12 @@ class Order:
         return [range(at, min(at + size, replications)) for at in range(0, replications, size)]
 
     def run(self, batch: range, record: BinaryIO | None = None) -> list[Outcome]:
-        layout, host = layout_of(self.scenario), self._host()
-        outcomes = []
+        layout = layout_of(self.scenario)
+        with layout.in_use:
+            return self._run(layout, batch, record)
+
+    def _run(self, layout: Layout, batch: range, record: BinaryIO | None) -> list[Outcome]:
+        host, outcomes = self._host(), []
         for number in batch:
             hub = self.hub()
             outcome = host(

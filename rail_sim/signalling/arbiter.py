@@ -1,5 +1,6 @@
 """Decides one request: which route a train gets, or why it gets none."""
 
+import math
 from typing import Final
 
 from rail_sim.layout import Layout
@@ -29,11 +30,13 @@ class Arbiter:
         self.hindrance: Hindrance | None = None
         self.watch: list[int] = []
         self.until = 0.0  # when to ask again in any case
+        self.needs_track = False  # that another train's tail may soon clear
         self._unsafe = False
 
     def decide(self, train: Occupant, time: float, pressed: bool) -> Stint | None:
         """The leg with the route that it gets. A `pressed` train takes whatever it may."""
-        self.hindrance, self.watch, self.until, self._unsafe = None, [], 1e18, False
+        self.hindrance, self.watch, self.until = None, [], math.inf
+        self.needs_track = self._unsafe = False
         stint, number = train.wanted, train.next_move()
         planned = stint.leg.moves[number]
         if self._order is not None and not pressed:
@@ -77,6 +80,7 @@ class Arbiter:
                 stays = in_station and zone in other.berth.hold
                 if target.stops or stays or other.berth.against & move.uses:
                     self.watch.append(other.working)
+                    self.needs_track = True
                     return True
         return False
 
@@ -85,7 +89,7 @@ class Arbiter:
             other = self._holders[zone]
             if other is not None and other is not train:
                 lasting = zone in other.berth.hold or other.stint.leg.fixed
-                name = other.stint.train.name
+                name, self.needs_track = other.stint.train.name, True
                 self._refuse(
                     Hindrance("train", name, other.working if lasting else -1), other.working
                 )

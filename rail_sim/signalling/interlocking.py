@@ -26,6 +26,7 @@ class Interlocking:
         self._arbiter = Arbiter(layout, self._holders, self.present, self._order)
         self._gates: dict[object, deque[Occupant]] = {}
         self._watchers: dict[int, list[Occupant]] = {}
+        self._tail_watchers: dict[int, list[Occupant]] = {}
         self._alarms: list[tuple[float, int]] = []
         self._woken: list[tuple[bool, float, int]] = []
         self._jammed: list[Occupant] = []  # each waits, in the end, for trains in a circle
@@ -126,7 +127,7 @@ class Interlocking:
         """The tail has left this many of the leg's zones."""
         train.cleared = zones
         self._free(train, min(zones, train.may_free))
-        self._alert(train, time)
+        self._wake_all(self._tail_watchers, train, time)
 
     def remove(self, train: Occupant, time: float) -> None:
         self._free(train, train.held_to)
@@ -156,17 +157,23 @@ class Interlocking:
     ) -> None:
         train.hinder(hindrance, time)
         train.asleep = True
+        watchers = self._tail_watchers if self._arbiter.needs_track else self._watchers
         for working in watch:
-            self._watchers.setdefault(working, []).append(train)
-        if until < 1e18:
+            watchers.setdefault(working, []).append(train)
+        if until < math.inf:
             heappush(self._alarms, (until, train.working))
         if not train.stint.leg.fixed or self._order is not None:
             self._has_jam = self._has_jam or bool(self.circle_ahead_of(train))
 
     def _alert(self, train: Occupant, time: float) -> None:
+        """It has been given a route, or is gone."""
         self._changed = True
-        if train.working in self._watchers:
-            for other in self._watchers.pop(train.working):
+        self._wake_all(self._watchers, train, time)
+        self._wake_all(self._tail_watchers, train, time)
+
+    def _wake_all(self, watchers: dict[int, list[Occupant]], train: Occupant, time: float) -> None:
+        if train.working in watchers:
+            for other in watchers.pop(train.working):
                 if other.asleep:
                     self._wake(other, time)
 

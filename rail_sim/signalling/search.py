@@ -4,7 +4,6 @@ from typing import Final
 
 from rail_sim.network.moves import END, Berth, Move
 
-_DEAD_ENDS: Final = 6  # after which the search gives up
 _CHOICES: Final = 3  # places to park, per train
 
 
@@ -152,12 +151,15 @@ class Search:
         self._start = _State(berths, standing)
         self.in_the_way: list[int] = []
 
-    def after(self, train: int, move: Move) -> list[Run] | None:
-        """Runs that take this train out after this move, and every other that they move."""
+    def after(self, train: int, move: Move, patience: int) -> list[Run] | None:
+        """Runs that take this train out after this move, and every other that they move.
+
+        It gives up at as many dead ends as it has `patience` for.
+        """
         options = [(self._start, train, _Step(move.to, move, _Step(move.to, None, None)))]
         seen: set[frozenset[tuple[int, Berth]]] = set()
         dead_ends = 0
-        while options and dead_ends < _DEAD_ENDS:
+        while options and dead_ends < patience:
             before, mover, step = options.pop()
             state = before.then(mover, step.moves())
             state.run_out()

@@ -4,8 +4,12 @@ A witness is a list of moves of single trains that empties the network. Its firs
 admitted, so some train can always go on, however crude the search for other witnesses is.
 """
 
+from typing import Final
+
 from rail_sim.network.moves import END, Berth, Move
 from rail_sim.signalling.search import Run, Search
+
+_DEAD_ENDS: Final = 6  # for a first search; one that is repeated does not back out of any
 
 
 class Witness:
@@ -33,7 +37,9 @@ class Witness:
             if self._is_refused_still(train, move):
                 return False
             search = Search(self.berths, self.standing)
-            runs = search.after(train, move)
+            runs = search.after(
+                train, move, 1 if move in self._refusals.get(train, ()) else _DEAD_ENDS
+            )
             if runs is None:
                 self.in_the_way = search.in_the_way
                 stood = [(other, self.berths[other]) for other in self.in_the_way]

@@ -49,6 +49,7 @@ class Leg:
         self.holds: dict[int, float] = {}  # until when each held signal stays red
         self.advice: list[tuple[float, float, float]] = []
         self.exits: list[int] = []  # per later halt, a signal not asked for before it; or -1
+        self.minimums: dict[object, float] = {}  # of the runs that no planned leg has
         self._marks: list[Mark] = []
 
     @property

@@ -14,6 +14,7 @@ from rail_sim.layout.times import Clock, read_moment
 from rail_sim.layout.vehicle import Vehicle
 from rail_sim.layout.way import Way
 from rail_sim.network import Graph
+from rail_sim.network.footprint import HAIR
 from rail_sim.network.goals import Goal
 from rail_sim.network.moves import END, OUTSIDE, TURN, Berth, Move
 from rail_sim.scenario.format import NetworkScenario
@@ -87,7 +88,7 @@ class OnNetwork:
         leg.berth, leg.lanes, leg.origins = start, course.lanes, course.origins[:-1]
         for move, head in zip(course.moves, course.heads, strict=True):
             origin = course.origins[head]
-            tail = origin + move.end - move.to.short - vehicle.length
+            tail = origin + move.end - move.to.short - vehicle.length + HAIR
             leg.add(move, origin, math.inf if leg.fixed or move.to.place is END else tail)
         advice = course.stretches(scenario.advice)
         leg.advice = [(each.from_m, each.to_m, each.speed_kmh * KMH) for each in advice]
