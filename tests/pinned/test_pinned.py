@@ -1,4 +1,4 @@
-"""Programs and files made for a release keep working. The files in format-1/ never change."""
+"""Programs and files made for a release keep working. The stored files never change."""
 
 import json
 import re
@@ -43,8 +43,9 @@ def test_a_stored_model_opens_whole():
     assert holds(json.loads(load_model(path).to_json()), json.loads(path.read_text()))
 
 
-def test_a_stored_scenario_opens_whole():
-    path = STORED / "scenario.toml"
+@pytest.mark.parametrize("folder", ["format-1", "format-2"])
+def test_a_stored_scenario_opens_whole(folder):
+    path = HERE / folder / "scenario.toml"
     assert holds(tomllib.loads(load_scenario(path).to_toml()), tomllib.loads(path.read_text()))
 
 
@@ -53,6 +54,11 @@ def test_the_stored_model_drives_the_stored_scenario_into_results_with_the_store
     assert (run.summary["finished"], run.summary["faults"]) == (run.summary["trains"], [])
     assert set(json.loads((STORED / "summary.json").read_text())) <= set(run.summary)
     assert set(pd.read_csv(STORED / "driving_times.csv")) <= set(run.driving_times)
+
+
+def test_the_stored_network_runs():
+    summary = simulate(HERE / "format-2" / "scenario.toml").summary
+    assert (summary["finished"], summary["faults"]) == (4, [])
 
 
 def test_stored_tables_give_the_stored_comparison():
