@@ -37,6 +37,11 @@ DUTIES = 20_000
 TASKS = 150_000
 RELIEF_STATIONS = 1000
 
+LINES = 500  # that are dispatched
+FLEET = 2000  # trains on them, and drivers in a shift
+DISPATCHED_HOURS = 2400
+DISPATCHED_TRIPS = 5_000_000  # over all replications
+
 
 def too_large(path: object, limit: int) -> InputError:
     return InputError(f"{path}: it holds more than the limit of {limit / MIB:,g} MiB; split it")

@@ -110,6 +110,8 @@ class Layout(Planner):
         return ["the line has no signals, so its trains run through each other"] * unseparated
 
     def _read_trains(self, workings: list[list[Member]]) -> list[PlannedTrain]:
+        reason = "there are none, only [[lines]]; run those with `driver-agent dispatch`"
+        require(workings, "trains", reason)
         patterns = {_pattern(each): [member.listed for member in each] for each in workings}
         if isinstance(self.railway, OnNetwork):
             self.railway.expect(self.start_of(listed) for listed in patterns.values())

@@ -4,7 +4,7 @@ import math
 from random import Random
 
 from driver_agent.errors import InputError
-from rail_sim.scenario.format import DAY, AnyScenario, RandomTime, clock_seconds
+from rail_sim.scenario.format import DAY, AnyScenario, NetworkScenario, RandomTime, clock_seconds
 from rail_sim.scenario.soundness import require
 
 
@@ -34,12 +34,14 @@ def read_time(text: str, key: str) -> float:
 
 def read_moment(text: str, scenario: AnyScenario, key: str) -> float:
     """A time long before any train is next day's."""
-    first = min(
+    starts = [
         read_time(each.calls[0].departure or each.calls[0].passing or "", f"trains[{at}].calls[0]")
         for at, each in enumerate(scenario.trains)
-    )
+    ]
+    if not starts and isinstance(scenario, NetworkScenario):
+        starts = [read_time(scenario.dispatching.start, "dispatching.start")]
     time = read_time(text, key)
-    return time + DAY if time <= first - DAY / 2 else time
+    return time + DAY if time <= min(starts) - DAY / 2 else time
 
 
 def draw_time(time: RandomTime | None, random: Random) -> float:

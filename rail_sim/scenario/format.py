@@ -117,6 +117,52 @@ class Service(Table, frozen=True, kw_only=True):
     turn_s: NotNegative | None = None
 
 
+class ServiceLine(Table, frozen=True, kw_only=True):
+    """Trains should leave each end of it `every_s`, and stop at all its stations."""
+
+    name: Name
+    stock: str
+    stations: tuple[str, ...]
+    every_s: Annotated[float, Meta(ge=30, le=DAY)]
+    kind: TrainKind = "intercity"
+    min_dwell_s: NotNegative | None = None
+    dwells_s: dict[str, NotNegative] = {}  # by station, in place of `min_dwell_s`
+    extra_dwell: RandomTime | None = None
+
+
+class Breakdown(Table, frozen=True, kw_only=True):
+    """The train stands at its next stop, and is withdrawn at the end of that trip."""
+
+    train: Annotated[int, Meta(ge=1)]
+    at: str
+    stands_s: Annotated[float, Meta(ge=0, le=DAY)] = 0.0
+    until: str | None = None
+
+
+class Drivers(Table, frozen=True, kw_only=True):
+    """The shifts that work the lines, and the rules for their hours."""
+
+    per_shift: Annotated[int, Meta(ge=1, le=limits.FLEET)] | None = None
+    bases: tuple[str, ...] = ()
+    break_stations: tuple[str, ...] | None = None
+    relief_after_s: tuple[NotNegative, NotNegative] = (7200.0, 14_400.0)
+    planned_duty_s: Annotated[float, Meta(ge=3600, le=DAY)] = 28_800.0
+    max_duty_s: Positive = 36_000.0
+    max_spell_s: Positive = 16_200.0
+    break_s: Positive = 1800.0
+
+
+class Dispatching(Table, frozen=True, kw_only=True):
+    """When and with what the lines are run."""
+
+    start: str = "10:00"
+    hours: Positive = 6.0
+    trains: Annotated[int, Meta(ge=1, le=limits.FLEET)] | None = None
+    turn_s: Annotated[float, Meta(ge=0, le=DAY)] = 300.0
+    drivers: Drivers = Drivers()
+    breakdowns: tuple[Breakdown, ...] = ()
+
+
 class Hold(Table, frozen=True, kw_only=True):
     """Keeps the first signal at or after `position_m` red until a time."""
 
@@ -198,7 +244,9 @@ class NetworkScenario(Table, frozen=True, kw_only=True):
     guesses: tuple[str, ...] = ()  # what an import had to assume or leave out
     network: Network
     stock: dict[str, Stock] = {}
-    trains: tuple[Service, ...]
+    trains: tuple[Service, ...] = ()
+    lines: tuple[ServiceLine, ...] = ()
+    dispatching: Dispatching = Dispatching()
     closures: tuple[Closure, ...] = ()
     holds: tuple[Hold, ...] = ()
     advice: tuple[Advice, ...] = ()

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from difflib import get_close_matches
 from itertools import pairwise
 
-from rail_kit.limits import SIGNALS, TRACKS, TRACKS_AT_NODE, at_most
+from rail_kit.limits import LINES, SIGNALS, TRACKS, TRACKS_AT_NODE, at_most
 from rail_sim.scenario.format import Advice, Check, Habit, Hold, NetworkScenario
 from rail_sim.scenario.network import Network, Node, Track
 from rail_sim.scenario.soundness import check_profile, check_trains, require
@@ -72,6 +72,7 @@ def check_network_scenario(scenario: NetworkScenario) -> None:
     check_trains(scenario)
     tracks = {track.name: track for track in scenario.network.tracks}
     _check_calls(scenario)
+    _check_lines(scenario)
     for index, closure in enumerate(scenario.closures):
         require(closure.tracks, f"closures[{index}].tracks", "there is no track to close")
         for name in closure.tracks:
@@ -105,6 +106,22 @@ def _check_calls(scenario: NetworkScenario) -> None:
                 known = ", ".join(sorted(platforms[call.station])) or "none with a name"
                 reason = f"{call.station!r} has no platform {call.platform!r}; it has {known}"
                 require(False, f"{key}.platform", reason)
+
+
+def _check_lines(scenario: NetworkScenario) -> None:
+    at_most(len(scenario.lines), LINES, "lines: lines")
+    stations = {track.station for track in scenario.network.tracks if track.station}
+    names = Counter(line.name for line in scenario.lines)
+    for index, line in enumerate(scenario.lines):
+        key, own = f"lines[{index}].stations", line.stations
+        require(names[line.name] == 1, f"lines[{index}].name", f"two lines are {line.name!r}")
+        for name in own:
+            _require_known(name, stations, key, "station")
+        require(own and own[0] != own[-1], key, "a line needs two different terminals")
+        for one, other in pairwise(own):
+            require(one != other, key, f"{one!r} follows itself")
+        for name in line.dwells_s:
+            require(name in own, f"lines[{index}].dwells_s", f"the line does not stop at {name!r}")
 
 
 def _check_place(place: Hold | Advice | Check | Habit, tracks: dict[str, Track], key: str) -> None:

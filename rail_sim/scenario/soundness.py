@@ -33,7 +33,11 @@ def check_trains(scenario: AnyScenario) -> None:
     """What holds on a line and on a network alike."""
     for name, stock in scenario.stock.items():
         _check_stock(stock, f"stock.{name}")
-    require(scenario.trains, "trains", "there is no train")
+    lines = () if isinstance(scenario, Scenario) else scenario.lines
+    require(scenario.trains or lines, "trains", "there is no train")
+    for index, line in enumerate(lines):
+        if line.extra_dwell is not None:
+            _check_time(line.extra_dwell, f"lines[{index}].extra_dwell")
     at_most(sum(each.count for each in scenario.trains), TRAINS, "trains: trains")
     at_most(sum(each.count * len(each.calls) for each in scenario.trains), CALLS, "trains: calls")
     for index, service in enumerate(scenario.trains):

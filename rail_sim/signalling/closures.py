@@ -32,9 +32,8 @@ class Closures:
                 closed |= each.tracks
         if closed == berth.closed:
             return berth
-        first = self._layout.trains[train.working]
-        routing = self._layout.network.routing
-        return routing.avoiding(frozenset(closed), berth, first.vehicle, first.service.kind)
+        routing, planned = self._layout.network.routing, stint.train
+        return routing.avoiding(frozenset(closed), berth, planned.vehicle, planned.service.kind)
 
     def hindrance(self, train: Occupant, stint: Stint, time: float) -> Hindrance | None:
         """Of the train's next route, were it to take this leg."""

@@ -7,6 +7,7 @@ from heapq import heappop, heappush
 from driver_agent.messages import Message, Reply
 from rail_sim.hosts.builtin.motion import Motion
 from rail_sim.hosts.builtin.replication import Replication
+from rail_sim.hosts.builtin.roaming import Roaming
 from rail_sim.hosts.builtin.train import RunningTrain
 from rail_sim.hosts.outcome import Outcome
 from rail_sim.layout import Layout
@@ -25,11 +26,13 @@ def run(
     calls: bool = False,
     delays: bool = False,
     order: Policy | str | None = None,
+    roaming: Roaming | None = None,
 ) -> Outcome:
     """Run one replication, with `send` as the way to the drivers."""
     shared = Replication(
         layout, send, replication, trajectories, rest_speed, calls, seed, delays, order
     )
+    shared.roaming = roaming
     return Dispatcher(shared).run()
 
 
@@ -48,19 +51,29 @@ class Dispatcher:
 
     def run(self) -> Outcome:
         replication, queue, agenda = self._replication, self._queue, self._agenda
-        interlocking = replication.interlocking
+        interlocking, roaming = replication.interlocking, replication.roaming
         replication.send(self._layout.settings(0.0))
         while True:
             alarm, due = interlocking.next_alarm(), agenda[-1][0] if agenda else math.inf
             time = min(alarm, due, queue[0][0] if queue else math.inf)
-            if time == math.inf:
+            if roaming is not None and (called := roaming.next_alarm()) < time:
+                time = called
+                for trip in roaming.due(time):
+                    replication.bring(trip, time)
+            elif time == math.inf:
                 return self._close()
-            if alarm > time == due:
+            elif alarm > time == due:
                 replication.bring(self._layout.trains[agenda.pop()[1]], time)
             elif alarm > time:
                 self._wake(time, heappop(queue)[1])
-            while (occupant := interlocking.next_helped(time)) is not None:
-                self._help(occupant, time)
+            self._help_all(time)
+            while roaming is not None and (stuck := roaming.locked_in(interlocking, time)):
+                self._running.pop(stuck.working).shunt(time)
+                self._help_all(time)
+
+    def _help_all(self, time: float) -> None:
+        while (occupant := self._replication.interlocking.next_helped(time)) is not None:
+            self._help(occupant, time)
 
     def _wake(self, time: float, working: int) -> None:
         train = self._running.get(working)

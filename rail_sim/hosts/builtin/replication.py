@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from driver_agent.messages import Message, Reply
+from rail_sim.hosts.builtin.roaming import Roaming
 from rail_sim.hosts.outcome import Outcome
 from rail_sim.layout import Layout
 from rail_sim.layout.legs.checks import DrawnCheck, draw_checks
@@ -38,6 +39,7 @@ class Replication:
         self.outcome = Outcome()
         self.messages = 0
         self.placed = 0
+        self.roaming: Roaming | None = None  # in place of a timetable
 
     def checks_of(self, stint: Stint) -> list[DrawnCheck]:
         stream = f"{self.seed}/{self.number}/{stint.train.name}"
@@ -57,10 +59,11 @@ class Replication:
         self.interlocking.arrive(occupant, time)
 
     def close(self) -> Outcome:
-        outcome, kept_out = self.outcome, len(self.layout.trains) - self.placed
+        trains = len(self.layout.trains) if self.roaming is None else self.roaming.trips
+        outcome, kept_out = self.outcome, trains - self.placed
         if kept_out:
             outcome.counters.deadlocked += kept_out
             outcome.faults.append(f"replication {self.number}: {kept_out} trains could never enter")
-        outcome.counters.trains = len(self.layout.trains)
+        outcome.counters.trains = trains
         outcome.counters.messages = self.messages + 1  # the settings belong to no train
         return outcome

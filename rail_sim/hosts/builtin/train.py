@@ -149,6 +149,11 @@ class RunningTrain:
         self._end()
         return self._head_after_turn()
 
+    def shunt(self, time: float) -> None:
+        """It has waited at its terminal until now, and goes to a siding."""
+        self._move(time)
+        self.take_off()
+
     def wake(self, time: float) -> None:
         """Handle whatever is due at the end of the planned piece."""
         self._move(time)
@@ -243,7 +248,9 @@ class RunningTrain:
         self._recorder.note_point()
 
     def _depart(self) -> None:
-        call = self._itinerary.call
+        call, roaming = self._itinerary.call, self._replication.roaming
+        if roaming is not None and self._itinerary.index == 0:
+            roaming.depart(self._occupant, self._motion.time)
         self._itinerary.depart(self._motion.time)
         if self._causes is not None:
             self._causes.depart(call)
@@ -350,7 +357,10 @@ class RunningTrain:
         self._motion.stand()
         itinerary.arrive(time)
         self._cab.lock()
-        if itinerary.finished and self._stint.leg.turns:
+        if (roaming := self._replication.roaming) is not None:
+            ready_at, last = itinerary.ready_at, itinerary.finished
+            itinerary.ready_at = roaming.arrive(self._occupant, time, ready_at, last)
+        elif itinerary.finished and self._stint.leg.turns:
             itinerary.await_next_train(self._replication.layout.after(self._stint), time)
         if self._causes is not None:
             self._causes.arrive(call, itinerary.ready_at, itinerary.finished)
@@ -358,9 +368,8 @@ class RunningTrain:
     def _end_dwell(self) -> None:
         itinerary, stint = self._itinerary, self._stint
         if itinerary.index >= stint.last:
-            if stint.leg.turns:
+            if (following := self._following()) is not None:
                 self._stage = after(self._stage, "asks to turn")
-                following = self._replication.layout.after(stint)
                 self._interlocking.turn(self._occupant, following, self._motion.time)
             else:
                 self.take_off()
@@ -375,6 +384,13 @@ class RunningTrain:
             self._stage = after(self._stage, "signal clears")
             self._cab.unlock()
             self._cab.tell(m.DepartureAllowed(self._motion.time, self._cab.state()))
+
+    def _following(self) -> Stint | None:
+        """At the end of a leg: the next one, unless the train leaves here."""
+        roaming = self._replication.roaming
+        if roaming is not None and self._itinerary.finished:
+            return roaming.turn(self._occupant, self._motion.time)
+        return self._replication.layout.after(self._stint) if self._stint.leg.turns else None
 
     def take_off(self) -> None:
         if not self._itinerary.finished:
