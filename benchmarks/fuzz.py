@@ -192,12 +192,15 @@ def _give_up(*_: object) -> None:
     raise Hang(f"no answer in {PATIENCE_S} s")
 
 
-def trials(numbers: range, folder: Path) -> Iterator[tuple[int, Path, str]]:
+def trials(
+    numbers: range, folder: Path, among: list[Seed] | None = None
+) -> Iterator[tuple[int, Path, str]]:
     """Each input's number, file and outcome: "read", "refused", or a traceback."""
     signal.signal(signal.SIGVTALRM, _give_up)
+    among = among or seeds()
     for number in numbers:
         chance = random.Random(number)
-        (seed,) = chance.choices(seeds(), [each.weight for each in seeds()])
+        (seed,) = chance.choices(among, [each.weight for each in among])
         path = folder / f"{number}-{seed.name}"
         path.write_bytes(_damaged(seed.content, chance))
         signal.setitimer(signal.ITIMER_VIRTUAL, PATIENCE_S)
@@ -215,11 +218,11 @@ def trials(numbers: range, folder: Path) -> Iterator[tuple[int, Path, str]]:
         path.unlink()
 
 
-def main(count: int = 100_000, first: int = 0) -> int:
+def main(count: int = 100_000, first: int = 0, among: list[Seed] | None = None) -> int:
     outcomes: Counter[str] = Counter()
     start = time.process_time()
     with tempfile.TemporaryDirectory() as folder:
-        for number, path, outcome in trials(range(first, first + count), Path(folder)):
+        for number, path, outcome in trials(range(first, first + count), Path(folder), among):
             if outcome not in ("read", "refused"):
                 Path(f"fuzz-{path.name}").write_bytes(path.read_bytes())
                 print(f"input {number}, {path.name}:\n{outcome}", flush=True)

@@ -18,6 +18,7 @@ from rail_sim.importers.lines import check_stock, import_line
 from rail_sim.importers.schematic.network import draw_network
 from rail_sim.importers.sources import is_network, read_network
 from rail_sim.importers.sources.osm import RAILWAYS
+from rail_sim.importers.tracks.directions import guess_directions
 from rail_sim.importers.tracks.limits import guess_limits
 from rail_sim.importers.tracks.plan import Plan
 from rail_sim.importers.tracks.platforms import cut_platforms
@@ -102,7 +103,8 @@ def _sorted_out(files: list[Path]) -> tuple[Path | None, Path | None]:
         if not is_feed(feed):
             raise InputError(f"{feed}: it is no GTFS feed, for it has no stops.txt")
     if not files or len(feeds) > 1 or len(tracks) > 1:
-        raise InputError("give a network, a GTFS feed, or one of each")
+        given = listed([str(file) for file in files]) or "no file"
+        raise InputError(f"{given}: give a network, a GTFS feed, or one of each")
     if feeds and tracks and not is_network(tracks[0]):
         raise InputError(
             f"{tracks[0]}: a feed needs a network from OpenStreetMap, railML or RailJSON"
@@ -142,7 +144,7 @@ def _with_timetable(
     trains = [train_of(trip, choice.stock) for trip in day.trips]
     left_out = dict(day.left_out)
     if track:
-        plan, trains = _on_network(track, trains, choice, left_out)
+        plan, trains = _on_network(feed, track, trains, choice, left_out)
     else:
         plan, trains = _on_schematic(feed, trains, choice, left_out)
     plan.name += f", {day.date}"
@@ -192,7 +194,7 @@ def _sets_off(time: float, choice: _Choice) -> bool:
 
 
 def _on_network(
-    file: Path, trains: list[Train], choice: _Choice, left_out: dict[str, str]
+    feed: Feed, file: Path, trains: list[Train], choice: _Choice, left_out: dict[str, str]
 ) -> tuple[Plan, list[Train]]:
     modes = Counter(train.trip.route.mode for train in trains)
     mode = "rail" if "rail" in modes else max(modes, key=modes.__getitem__, default="rail")
@@ -204,9 +206,11 @@ def _on_network(
             f"The feed's {others} routes are left out, as they have their own track."
         )
     guess_limits(plan)
+    if plan.signalled and plan.geographic:
+        guess_directions(plan)
     names = match_stations(plan, [train.trip for train in trains])
     if not names:
-        raise InputError(f"{file}: no station of the feed lies on it, by name or by position")
+        raise InputError(f"{file}: no station of {feed.path} lies on it, by name or by position")
     cut_platforms(plan)
     starts = (
         next((h.departure for h in train.halts if h.station in names), -1.0) for train in trains
@@ -216,7 +220,7 @@ def _on_network(
     ]
     routed, lost = route_trains(plan, chosen, names)
     left_out |= lost
-    with _about(file):
+    with _about(feed.path):
         _require_trains(routed, left_out)
     return plan, routed
 

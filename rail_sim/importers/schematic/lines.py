@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from heapq import heappop, heappush
 from itertools import pairwise
 
@@ -57,6 +57,9 @@ class Lines:
 
     def course(self, line: Hop) -> Course:
         return self.stretches[line[0]][line[1]].course
+
+    def length(self, lines: Iterable[Hop]) -> float:
+        return sum(self.course(line).length for line in lines)
 
     def heading(self, line: Hop) -> Floats:
         return unit(self.points[line[1]] - self.points[line[0]])

@@ -11,7 +11,7 @@ from rail_sim.importers.schematic.distances import WINDING, Hop
 from rail_sim.importers.schematic.drawing import Drawing
 from rail_sim.importers.schematic.journeys import journey
 from rail_sim.importers.schematic.lines import Lines
-from rail_sim.importers.schematic.speeds import line_speeds
+from rail_sim.importers.schematic.speeds import line_speeds, shorten_dwells
 from rail_sim.importers.schematic.stations import Side, sides_of
 from rail_sim.importers.schematic.systems import in_systems
 from rail_sim.importers.tracks.plan import Plan
@@ -26,9 +26,11 @@ def draw_network(plan: Plan, trains: Sequence[Train], shapes: Mapping[str, Float
     lines = Lines(trains, shapes)
     journeys = [journey(train, lines) for train in trains]
     visits = [visit for own in journeys for visit in own]
+    speeds = line_speeds(journeys, lines)
+    shorten_dwells(journeys, lines, speeds)
     doubled = lines_with_overtakes(visits)
     sides = sides_of(visits, lines)
-    drawing = Drawing(plan, lines, line_speeds(journeys, lines))
+    drawing = Drawing(plan, lines, speeds)
     for side in sides:
         _add_platforms(drawing, side)
     ends = {line: side for side in sides for line in side.lines_in}

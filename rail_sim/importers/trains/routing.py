@@ -94,17 +94,29 @@ class _Finder:
         return self._known[key]
 
     def _search(self, train: Train) -> Iterator[_Part]:
-        halts, at = train.halts, 0
-        while at < len(halts):
-            if self._platforms.get(halts[at].station):
-                first, entered = at, self._enter(train, at)
-                ways = entered or self._ways.begin(dict.fromkeys(self._goals(train, at), 0.0))
-                while further := self._next(train, at, ways):
-                    ways, at = further, at + 1
+        at = 0
+        while at < len(train.halts):
+            if self._goals(train, at):
+                first, enters = at, False
+                ways, at = self._follow(
+                    train, first, self._ways.begin(dict.fromkeys(self._goals(train, at), 0.0))
+                )
+                # Its calls matter more than how it came to the first of them.
+                entered, last = self._follow(train, first, self._enter(train, first))
+                if entered and last == at:
+                    ways, enters = entered, True
                 left = self._leave(train, at, ways)
                 best = min((left or ways).values(), key=lambda way: way.cost)
-                yield _Part(first, best.legs, bool(entered), bool(left))
+                yield _Part(first, best.legs, enters, bool(left))
             at += 1
+
+    def _follow(self, train: Train, at: int, ways: dict[End, Way]) -> tuple[dict[End, Way], int]:
+        """As far along its halts as it gets."""
+        while further := self._run(
+            train, at, ways, self._goals(train, at + 1), train.halts[at].stops
+        ):
+            ways, at = further, at + 1
+        return ways, at
 
     def _goals(self, train: Train, at: int) -> list[End]:
         return self._platforms.get(train.halts[at].station, []) if at < len(train.halts) else []
@@ -117,9 +129,6 @@ class _Finder:
             return {}
         planned = train.halts[at + 1].arrival - train.halts[at].departure
         return self._ways.onward(ways, goals, _DETOUR * planned + _SLACK_S, stopped=stopped)
-
-    def _next(self, train: Train, at: int, ways: dict[End, Way]) -> dict[End, Way]:
-        return self._run(train, at, ways, self._goals(train, at + 1), train.halts[at].stops)
 
     def _enter(self, train: Train, at: int) -> dict[End, Way]:
         beyond = self._beyond(train, at, at - 1)

@@ -1,7 +1,7 @@
 """Turns the trips of a feed into the trains of a scenario."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -22,6 +22,7 @@ class Halt(NamedTuple):
     stops: bool = True
     timed: bool = True
     platform: str | None = None
+    assumed_dwell: bool = False
 
 
 class Train(NamedTuple):
@@ -38,10 +39,13 @@ def train_of(trip: Trip, stock: str | None = None) -> Train:
     halts: list[Halt] = []
     for call in trip.calls:
         arrival, departure = call.arrival_s, call.departure_s
-        if call.stops and arrival == departure and 0 < len(halts) < len(trip.calls) - 1:
+        assumed = call.stops and arrival == departure and 0 < len(halts) < len(trip.calls) - 1
+        if assumed:
             arrival -= min(rolling.dwell_s, int(_MOST_OF_A_RUN * (arrival - halts[-1].departure)))
         platform = call.stop.platform or None
-        halts.append(Halt(call.station.name, arrival, departure, call.stops, call.timed, platform))
+        halts.append(
+            Halt(call.station.name, arrival, departure, call.stops, call.timed, platform, assumed)
+        )
     return Train(trip.name, trip, rolling, tuple(halts))
 
 
@@ -86,19 +90,27 @@ def _shifted(halt: Halt, start: float) -> Halt:
 def _service(train: Train) -> Service:
     first, *inner, last = train.halts
     inner = [halt for halt in inner if halt.stops or halt.timed]
-    dwells = [halt.departure - halt.arrival for halt in inner if halt.stops and halt.timed]
     calls = (
         _call(first._replace(arrival=first.departure, timed=True), leaves=True),
-        *(_call(halt, arrives=True, leaves=True) for halt in inner),
+        *(_stop_or_pass(halt, train.rolling.dwell_s) for halt in inner),
         _call(last._replace(timed=True), arrives=True),
     )
     return Service(
         name=train.name,
         stock=train.rolling.name,
         kind=train.rolling.kind,
-        min_dwell_s=float(round(min([train.rolling.dwell_s, *dwells]))),
+        min_dwell_s=float(train.rolling.dwell_s),
         calls=calls,
     )
+
+
+def _stop_or_pass(halt: Halt, usual_dwell: float) -> Call:
+    call, dwell = (
+        _call(halt, arrives=True, leaves=True),
+        round(halt.departure) - round(halt.arrival),
+    )
+    short = halt.stops and halt.timed and dwell < usual_dwell
+    return replace(call, min_dwell_s=float(dwell)) if short else call
 
 
 def _call(halt: Halt, *, arrives: bool = False, leaves: bool = False) -> Call:
@@ -110,8 +122,3 @@ def _call(halt: Halt, *, arrives: bool = False, leaves: bool = False) -> Call:
         departure=clock(halt.departure) if leaves and halt.timed else None,
         platform=halt.platform,
     )
-
-
-def lacks_dwell(trips: Sequence[Trip]) -> bool:
-    inner = (call for trip in trips for call in trip.calls[1:-1])
-    return any(call.stops and call.arrival_s == call.departure_s for call in inner)

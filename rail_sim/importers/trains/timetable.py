@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from driver_agent.errors import InputError
 from rail_kit.gtfs import Feed
 from rail_kit.phrases import counted, listed
-from rail_sim.importers.trains.services import Train, lacks_dwell
+from rail_sim.importers.trains.services import Train
 
 _SHORTEST_HEADWAY_S = {"tram": 45.0, "metro": 90.0, "rail": 120.0}  # under fixed blocks
 _BUS = re.compile(r"bus(?![a-z])", re.I)
@@ -39,11 +39,11 @@ def doubts(trains: Sequence[Train]) -> Iterator[str]:
     classes = listed(sorted({train.rolling.name for train in trains}))
     yield f"The feed names no rolling stock. It is assumed: {classes}."
     yield "Each train appears at its first call and leaves after its last."
-    if lacks_dwell(trips):
+    if any(halt.assumed_dwell for train in trains for halt in train.halts):
         dwells = listed(
             [f"{dwell:g}" for dwell in sorted({t.rolling.dwell_s for t in trains})], last="or"
         )
-        yield f"Where the feed gives no dwell, a train arrives {dwells} s before it leaves."
+        yield f"Where the feed gives no dwell, a train arrives at most {dwells} s before it leaves."
     if buses := [trip.name for trip in trips if _BUS.match(trip.name)]:
         yield (
             f"{counted(len(buses), 'trip')} with a name like {buses[0]!r} run as trains, "

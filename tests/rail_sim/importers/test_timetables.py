@@ -192,7 +192,7 @@ def test_a_mistake_is_named(files, options, cause):
 
 def test_a_feed_from_elsewhere_is_refused(tmp_path):
     feed = write_feed(tmp_path, ROW, {"t": "A 08:00, B 08:06"})
-    with pytest.raises(InputError, match="no station of the feed lies on it"):
+    with pytest.raises(InputError, match=r"no station of .*feed.zip lies on it"):
         import_scenario(feed, EXAMPLES / "made-up-railway.osm")
 
 
