@@ -1,4 +1,4 @@
-"""Imports each real network and timetable, and drives the result once.
+"""Imports each real network and timetable, and drives the result once under a separate checker.
 
     python benchmarks/imports.py DATA [WORD...]
 
@@ -10,6 +10,8 @@ import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+
+from track_checker import Checker
 
 from driver_lab import import_scenario, simulate
 
@@ -31,7 +33,9 @@ def measure(files: list[Path]) -> str:
     scenario = imported.scenario
     scenario.to_toml()
     reading, memory = time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    run = simulate(scenario, calls=True)
+    run = simulate(scenario, calls=True, trajectories=1)
+    driving = time.process_time() - reading
+    faults = run.summary["faults"] + Checker(scenario.network).faults(run.trajectories)
     arrivals = run.calls.query("kind == 'arrival'").dropna(subset="planned_s")
     punctual = (arrivals["time_s"] - arrivals["planned_s"] < LATE_S).mean()
     figures = (
@@ -41,9 +45,9 @@ def measure(files: list[Path]) -> str:
         len(imported.left_out),
         f"{reading:.1f}",
         f"{memory / 1024:.0f}",
-        f"{time.process_time() - reading:.1f}",
+        f"{driving:.1f}",
         f"{run.summary['finished']:,}",
-        len(run.summary["faults"]),
+        faults[:3] or 0,
         f"{punctual:.1%}" if len(arrivals) else "",
     )
     return " | ".join(map(str, figures))

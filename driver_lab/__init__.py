@@ -18,7 +18,7 @@ _HOMES = {
     "Fitted": "driver_lab.studies.model_fit",
     "fit": "driver_lab.studies.model_fit",
     "import_line": "rail_sim.importers.lines",
-    "Imported": "rail_sim.importers.scenarios",
+    "Imported": "rail_sim.importers.assembly",
     "import_scenario": "rail_sim.importers.scenarios",
     "Inspection": "driver_lab.studies.inspection",
     "inspect": "driver_lab.studies.inspection",
@@ -57,8 +57,9 @@ if TYPE_CHECKING:
     from rail_ops.crews.repair.result import Rescheduling
     from rail_ops.crews.rescheduling import reschedule
     from rail_sim.blocking import BlockingTimes, blocking_times
+    from rail_sim.importers.assembly import Imported
     from rail_sim.importers.lines import import_line
-    from rail_sim.importers.scenarios import Imported, import_scenario
+    from rail_sim.importers.scenarios import import_scenario
     from rail_sim.replications.simulation import Simulation, cluster, simulate
     from rail_sim.scenario.format import NetworkScenario, Scenario, load_scenario, scenario_from
     from rail_sim.signalling.policies import Policy, Request, Rival

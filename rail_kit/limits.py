@@ -11,6 +11,7 @@ FIT_BYTES = 32 * MIB
 LINE_FILE_BYTES = 16 * MIB  # a line to import
 MAP_BYTES = 1024 * MIB  # an OpenStreetMap file, which is read as a stream
 MAP_POINTS = 500_000  # of its railways
+IMPORTED_KM = 50_000  # of track in a network to import
 FEED_BYTES = 4096 * MIB  # one table of a GTFS feed, which is read as a stream
 FEED_ROWS = 50_000_000
 ROW_BYTES = MIB

@@ -14,7 +14,7 @@ from rail_kit.output import check_results, write_files
 from rail_kit.phrases import counted
 
 if TYPE_CHECKING:
-    from rail_sim.importers.scenarios import Imported
+    from rail_sim.importers.assembly import Imported
     from rail_sim.scenario.format import NetworkScenario, Scenario
 
 _LINE_HEADER = """\

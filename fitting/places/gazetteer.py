@@ -14,7 +14,7 @@ from driver_agent.errors import InputError
 from fitting.logs.gps.names import COLUMN_NAMES
 from fitting.places.stations import Station, station_points
 from rail_kit.gtfs import Feed
-from rail_kit.gtfs.files import plain_name
+from rail_kit.phrases import plain_name
 from rail_kit.tables import read_table
 
 NEAR_M = 400.0  # between where trains stop and where a list has the station

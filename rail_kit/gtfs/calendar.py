@@ -60,6 +60,10 @@ class Calendar:
             dates.refuse((kinds != 1) & (kinds != 2), "exception_type", "is neither 1 nor 2")
             keys = zip(dates.text("service_id"), _days(dates, "date").tolist(), strict=True)
             self._exceptions = dict(zip(keys, (kinds == 1).tolist(), strict=True))
+        self._services = {*self._weeks, *(service for service, _ in self._exceptions)}
+
+    def __contains__(self, service: str) -> bool:
+        return service in self._services
 
     def runs(self, service: str, date: datetime.date) -> bool:
         day = date.toordinal()

@@ -14,10 +14,12 @@ from rail_kit import limits
 from rail_kit.arrays import Floats
 from rail_kit.gtfs import trips as timing
 from rail_kit.gtfs.calendar import Calendar, date_from
-from rail_kit.gtfs.files import Files, plain_name
+from rail_kit.gtfs.files import Files
 from rail_kit.gtfs.routes import Route, chosen, read_routes
 from rail_kit.gtfs.stops import Station, Stop, read_stops, stations_of
 from rail_kit.gtfs.trips import Period, StopTimes, Trip
+from rail_kit.notices import NOTICES
+from rail_kit.phrases import counted, listed, plain_name
 
 
 class Day(NamedTuple):
@@ -35,7 +37,7 @@ class Feed:
 
     @cached_property
     def routes(self) -> dict[str, Route]:
-        return read_routes(self._files)
+        return {key: route for key, route in self._all_routes.items() if route}
 
     @cached_property
     def stops(self) -> dict[str, Stop]:
@@ -62,11 +64,11 @@ class Feed:
         advice = "choose some routes"
         limits.at_most(sum(runs.values()), limits.TRAINS, f"{self.path}: trains on a day", advice)
         limits.at_most(self._stop_times.count(runs), limits.CALLS, f"{self.path}: calls", advice)
-        listed = dict(self._stop_times.calls(runs, self.stops, self._stations))
+        given = dict(self._stop_times.calls(runs, self.stops, self._stations))
         trips: list[Trip] = []
         left_out = {}
         for key in runs:
-            trip, calls = self._trips[key][1], timing.mended(listed.get(key, []))
+            trip, calls = self._trips[key][1], timing.mended(given.get(key, []))
             if isinstance(calls, str):
                 left_out[f"{trip.name} (trip {key})"] = calls
             elif key in self._periods:
@@ -115,9 +117,9 @@ class Feed:
             ids = chosen(self.routes.values(), routes) if routes else self.routes.keys()
         except InputError as error:
             raise InputError(f"{self.path}: {error}") from None
-        listed = {key: sum(len(at.departures) for at in own) for key, own in self._periods.items()}
+        repeats = {key: sum(len(at.departures) for at in own) for key, own in self._periods.items()}
         return {
-            key: listed.get(key, 1)
+            key: repeats.get(key, 1)
             for key, (_, trip) in self._trips.items()
             if trip.route.id in ids
         }
@@ -126,6 +128,8 @@ class Feed:
         by_service: Counter[str] = Counter()
         for key, count in runs.items():
             by_service[self._trips[key][0]] += count
+        services = (self._trips[key][0] for key in runs)
+        self._warn_of([each for each in services if each not in self._calendar], "the calendar")
         days, totals = self._calendar.totals(by_service)
         if not totals.any():
             raise InputError(f"{self.path}: its calendar has no day on which a train runs")
@@ -138,11 +142,18 @@ class Feed:
             )
         return wanted or busiest
 
+    def _warn_of(self, unknown: list[str], home: str) -> None:
+        if unknown:
+            trips, ids = counted(len(unknown), "trip"), listed(sorted(map(repr, set(unknown))), 3)
+            NOTICES.warning("%s: left out %s, since %s lacks %s", self.path, trips, home, ids)
+
     @cached_property
     def _trips(self) -> dict[str, tuple[str, Trip]]:
         """Each with its service, and as yet without calls."""
         optional = ("service_id", "trip_short_name", "shape_id", "block_id")
         table = self._files.required("trips.txt", ("trip_id", "route_id"), optional)
+        routes = table.text("route_id")
+        self._warn_of([each for each in routes if each not in self._all_routes], "routes.txt")
         on_rails = table.cells["route_id"].among(self.routes)
         columns = (
             table.cells[name][on_rails].cells() for name in ("trip_id", "route_id", *optional)
@@ -152,6 +163,10 @@ class Feed:
             route = self.routes[route_id]
             trips[key] = service, Trip(key, plain_name(name) or route.name, route, (), shape, block)
         return trips
+
+    @cached_property
+    def _all_routes(self) -> dict[str, Route | None]:
+        return read_routes(self._files)
 
     @cached_property
     def _stations(self) -> dict[str, Station]:

@@ -1,6 +1,5 @@
 """The tables of a feed, which is a folder or a zip archive."""
 
-import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -12,16 +11,10 @@ from rail_kit.tables.coded import Coded
 from rail_kit.tables.sources.delimited import NoRowsError, read_delimited
 from rail_kit.tables.text import EmptyFileError
 
-_CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f]")
-
 
 def is_feed(path: Path) -> bool:
     """Whether it is a folder or an archive with GTFS's file of stops."""
     return (path.is_dir() or is_archive(path)) and "stops.txt" in _tables_in(path)
-
-
-def plain_name(text: str) -> str:
-    return " ".join(_CONTROL.sub(" ", text).split())
 
 
 def _tables_in(path: Path) -> dict[str, Path]:

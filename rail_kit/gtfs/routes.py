@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable
 from typing import Literal, NamedTuple
 
 from driver_agent.errors import InputError
-from rail_kit.gtfs.files import Files, plain_name
-from rail_kit.phrases import listed
+from rail_kit.gtfs.files import Files
+from rail_kit.phrases import listed, plain_name
 
 Mode = Literal["rail", "metro", "tram"]
 
@@ -31,18 +31,19 @@ def mode_of(route_type: int) -> Mode | None:
     return _PLAIN.get(route_type) or _EXTENDED.get(route_type // 100)
 
 
-def read_routes(files: Files) -> dict[str, Route]:
+def read_routes(files: Files) -> dict[str, Route | None]:
+    """None for one that does not run on rails."""
     names = ("route_short_name", "route_long_name")
     table = files.required("routes.txt", ("route_id", "route_type"), names)
     types = table.numbers("route_type")
     table.refuse(~(types >= 0), "route_type", "is not a type of route")
     short, long = (map(plain_name, table.text(name)) for name in names)
+    modes = (mode_of(int(kind)) for kind in types)
     return {
-        key: Route(key, name or long_name or key, long_name, mode)
-        for key, name, long_name, kind in zip(
-            table.text("route_id"), short, long, types, strict=True
+        key: Route(key, name or long_name or key, long_name, mode) if mode else None
+        for key, name, long_name, mode in zip(
+            table.text("route_id"), short, long, modes, strict=True
         )
-        if (mode := mode_of(int(kind)))
     }
 
 

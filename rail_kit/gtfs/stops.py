@@ -7,7 +7,8 @@ from statistics import fmean
 from typing import NamedTuple
 
 from rail_kit import earth
-from rail_kit.gtfs.files import Files, plain_name
+from rail_kit.gtfs.files import Files
+from rail_kit.phrases import plain_name
 
 SAME_STATION_M = 600.0  # between stops of one name that have no parent
 

@@ -45,6 +45,13 @@ def test_a_trip_that_makes_no_sense_is_left_out_and_named(tmp_path):
     }
 
 
+def test_a_trip_with_an_unknown_route_or_service_is_not_lost_in_silence(tmp_path, caplog):
+    listed = "route_id,service_id,trip_id\nr,all,t\nR,all,u\nr,All,v\n"
+    assert len(Feed(write_feed(tmp_path, PLACES, ONE, trips=listed)).day().trips) == 1
+    assert "left out 1 trip, since routes.txt lacks 'R'" in caplog.text
+    assert "left out 1 trip, since the calendar lacks 'All'" in caplog.text
+
+
 def test_frequencies_repeat_the_differences_within_a_trip(tmp_path):
     trips = day(tmp_path, frequencies=FREQUENCIES + "t,06:00:00,06:30:00,900\n" * 2).trips
     assert [(trip.name, trip.headway_s) for trip in trips] == [("t 06:00", 900), ("t 06:15", 900)]

@@ -26,4 +26,6 @@ def read_network(path: Path, railways: Sequence[str] = (), mode: str = "rail") -
     start = start_of(path)
     if is_osm(start):
         return read_osm(path, railways, _USUAL_RAILWAYS[mode])
-    return read_railml(path) if is_railml(start) else read_railjson(path)
+    plan = read_railml(path) if is_railml(start) else read_railjson(path)
+    plan.check_size(path)
+    return plan

@@ -13,8 +13,8 @@ from driver_agent.documents import json_fault
 from driver_agent.errors import InputError
 from driver_agent.railway import KMH
 from rail_kit import earth, limits
-from rail_kit.gtfs.files import plain_name
 from rail_kit.inputs import ascii_of
+from rail_kit.phrases import plain_name
 from rail_kit.tables.text import read_text
 from rail_sim.importers.tracks import steps
 from rail_sim.importers.tracks.course import Course

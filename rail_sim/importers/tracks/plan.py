@@ -5,8 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from pathlib import Path
 from typing import NamedTuple
 
+from rail_kit import limits
 from rail_kit.arrays import Floats
 from rail_sim.importers.tracks import steps
 from rail_sim.importers.tracks.course import Course
@@ -162,6 +164,10 @@ class Plan:
 
     def joined_to(self, end: End) -> list[End]:
         return self._passages.get(end, [])
+
+    def check_size(self, file: Path) -> None:
+        length = sum(piece.length for piece in self._pieces) / 1000
+        limits.at_most(length, limits.IMPORTED_KM, f"{file}: km of track", "cut out a smaller area")
 
     def ends(self) -> Iterator[End]:
         return (end for piece in self._pieces for end in piece.ends)

@@ -154,6 +154,9 @@ def test_the_kind_of_railway_can_be_chosen(tmp_path):
 def test_a_bad_map_is_refused(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="line 1: lat and lon are not in degrees"):
         imported(tmp_path, {"a": (0, 9000), "b": (1, 1)}, [("a b",)])
+    zigzag = {f"z{n}": (n, -9000 * (n % 2)) for n in range(8)}
+    with pytest.raises(InputError, match="km of track are more than the limit of 50,000"):
+        imported(tmp_path, zigzag, [(" ".join(zigzag),)])
     monkeypatch.setattr(limits, "MAP_POINTS", 3)
     with pytest.raises(InputError, match="4 points of track are more than the limit of 3"):
         imported(tmp_path, LINE, [("a A B b",)])

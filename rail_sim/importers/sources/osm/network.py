@@ -38,6 +38,7 @@ def read_osm(
         others = f"; it has {listed(sorted(found.keys() - kinds))}" * bool(found.keys() - kinds)
         wanted = listed(sorted(kinds) or ["rail"], last="or")
         raise InputError(f"{path}: it has no way tagged railway={wanted} with its nodes{others}")
+    plan.check_size(path)
     if others := listed(sorted(found.keys() - kinds)):
         plan.guesses.append(f"Track tagged {others} is left out.")
     _connect(plan, {f"n{node}": each for node, each in extract.tags.items()})

@@ -3,7 +3,7 @@
 import math
 import re
 
-from rail_kit.gtfs.files import plain_name
+from rail_kit.phrases import plain_name
 from rail_sim.importers.sources.osm.files import Tags
 from rail_sim.scenario.values import Direction
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from driver_agent.errors import InputError
-from rail_kit.gtfs.files import plain_name
 from rail_kit.inputs import open_input
+from rail_kit.phrases import plain_name
 from rail_kit.xml_records import Element, local_name, records
 
 _FARTHEST_M = 1e7

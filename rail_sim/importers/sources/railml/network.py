@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 from scipy.cluster.hierarchy import DisjointSet
 
-from rail_kit.gtfs.files import plain_name
 from rail_kit.inputs import ascii_of
-from rail_kit.phrases import counted
+from rail_kit.phrases import counted, plain_name
 from rail_sim.importers.sources.railml.elements import Document, Line, Thing, number, read_document
 from rail_sim.importers.sources.railml.places import courses
 from rail_sim.importers.tracks import steps
