@@ -33,7 +33,7 @@ def command(
     file: Annotated[
         list[Path],
         Argument(
-            metavar="FILE...",
+            metavar="FILE",
             help="A network (OpenStreetMap, railML 2, RailJSON), a GTFS feed, or one of each. "
             "Or a line (TTOBench, railtoolkit).",
         ),

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from difflib import SequenceMatcher
 
 import numpy as np
@@ -21,6 +21,7 @@ from rail_sim.importers.tracks.tables import unique
 _NEAR_M = 400.0  # a feed may have a station at its bus stop
 _NAMESAKE_M = 2000.0
 _BESIDE_M = 150.0  # from a station that the plan lacks to its track
+_ON_THE_WAY_M = 1000.0  # the same, if trains call there between two that it has
 _MAIN_STATION = re.compile(r"\b(hauptbahnhof|centraal|centrale?|hbf|hb|cs)\b", re.I)
 _STATION = re.compile(r"\b(station|bahnhof|bf|gare|asema|stasjon)\b", re.I)
 
@@ -47,8 +48,8 @@ def match_stations(plan: Plan, trips: Sequence[Trip]) -> dict[str, str]:
     names = {old: station.name for station, old in reversed(found.items()) if old}
     lacking = [station for station, old in found.items() if not old]
     _rename(plan, names, [*places], lacking)
-    added = _add_stations(plan, lacking)
-    return {station.name: names[old] for station, old in found.items() if old} | added
+    matched = {station.name: names[old] for station, old in found.items() if old}
+    return matched | _add_stations(plan, lacking, _between(trips, matched))
 
 
 def _key(name: str) -> str:
@@ -84,14 +85,23 @@ def _rename(plan: Plan, names: dict[str, str], known: list[str], lacking: list[S
         piece.marks = [mark._replace(station=names[mark.station]) for mark in piece.marks]
 
 
-def _add_stations(plan: Plan, stations: list[Station]) -> dict[str, str]:
+def _between(trips: Sequence[Trip], matched: Container[str]) -> set[str]:
+    """The stations that a train serves between two on the plan."""
+    between: set[str] = set()
+    for names in {tuple(call.station.name for call in trip.calls) for trip in trips}:
+        if inside := [at for at, name in enumerate(names) if name in matched]:
+            between.update(names[inside[0] : inside[-1]])
+    return between
+
+
+def _add_stations(plan: Plan, stations: list[Station], between: set[str]) -> dict[str, str]:
     placed = [each for each in stations if plan.geographic and not math.isnan(each.latitude)]
     nearby = Nearby([piece for piece in plan.pieces if piece.running and placed])
-    added = [
-        each.name
-        for each in placed
-        if mark_tracks_near(nearby, each.name, point_of(each), _BESIDE_M)
-    ]
+    added = []
+    for station in placed:
+        radius = _ON_THE_WAY_M if station.name in between else _BESIDE_M
+        if mark_tracks_near(nearby, station.name, point_of(station), radius):
+            added.append(station.name)
     if added:
         plan.guesses.append(
             f"The network has no station for {listed(added)}, "

@@ -1,12 +1,13 @@
 """Runs the trains of a feed over a plan, and cuts them where they leave its area."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from rail_kit.gtfs import Station
-from rail_kit.phrases import counted
+from rail_kit.phrases import counted, listed
 from rail_sim.importers.tracks.plan import End, Plan, kilometres
 from rail_sim.importers.trains.edges import make_edges, open_ends
 from rail_sim.importers.trains.matching import point_of
@@ -40,20 +41,34 @@ def route_trains(
     _open_wrong_lines(plan, every)
     platforms = {(piece.station, piece.platform) for piece in plan.pieces}
     edges = make_edges(plan, [end for part in every for end in _edges(part) if end])
-    routed, left_out = [], {}
+    routed, left_out, gaps = [], {}, Counter[str]()
     for train, own in zip(trains, parts, strict=True):
         halts = [_on_plan(halt, names, platforms) for halt in train.halts]
-        for number, part in enumerate(own, 1):
+        runs = [run for part in own if len(run := _halts(train, halts, part, edges)) > 1]
+        for number, run in enumerate(runs, 1):
             name = train.name + f" part {number}" * (number > 1)
-            routed.append(train._replace(name=name, halts=_halts(train, halts, part, edges)))
-        if not own:
+            routed.append(train._replace(name=name, halts=run))
+        if runs:
+            gaps.update(_gaps(train, own, names))
+        else:
             left_out[train.name] = _why_not(train, names)
     if cut := sum(any(part.enters or part.leaves for part in own) for own in parts):
         plan.guesses.append(
-            f"{counted(cut, 'train')} come from or go to places outside. Each passes the edge of "
-            "the network that lies best on its way, at an estimated time."
+            f"For {counted(cut, 'train')} from or to places outside, the edge of the network "
+            "is the one that lies best on the way, and the time there is estimated."
         )
+    if gaps:
+        worst = listed([f"{gap} ({counted(count, 'train')})" for gap, count in gaps.most_common()])
+        plan.guesses.append(f"Trains are cut short where no track was found: {worst}.")
     return routed, left_out
+
+
+def _gaps(train: Train, parts: list[_Part], names: dict[str, str]) -> Iterator[str]:
+    """The runs from or to a station in the area that no part covers."""
+    covered = {part.first - part.enters + leg for part in parts for leg in range(len(part.legs))}
+    for at, (halt, after) in enumerate(pairwise(train.halts)):
+        if at not in covered and (halt.station in names or after.station in names):
+            yield f"{halt.station} - {after.station}"
 
 
 def _why_not(train: Train, names: dict[str, str]) -> str:
@@ -71,9 +86,8 @@ def _on_plan(
 
 
 def _edges(part: _Part) -> tuple[End | None, End | None]:
-    return part.legs[0][0].other if part.enters else None, part.legs[-1][
-        -1
-    ] if part.leaves else None
+    entry, way_out = part.legs[0][0].other, part.legs[-1][-1]
+    return entry if part.enters else None, way_out if part.leaves else None
 
 
 class _Finder:
@@ -97,10 +111,8 @@ class _Finder:
         at = 0
         while at < len(train.halts):
             if self._goals(train, at):
-                first, enters = at, False
-                ways, at = self._follow(
-                    train, first, self._ways.begin(dict.fromkeys(self._goals(train, at), 0.0))
-                )
+                first, enters, starts = at, False, dict.fromkeys(self._goals(train, at), 0.0)
+                ways, at = self._follow(train, first, self._ways.begin(starts))
                 # Its calls matter more than how it came to the first of them.
                 entered, last = self._follow(train, first, self._enter(train, first))
                 if entered and last == at:

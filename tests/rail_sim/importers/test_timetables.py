@@ -158,6 +158,29 @@ def test_a_way_that_needs_a_reversal_gets_a_call_and_no_way_is_named(tmp_path):
     assert len(driven(found.scenario)) == 2
 
 
+def test_a_train_keeps_what_calls_it_can_and_the_rest_is_said(tmp_path):
+    nodes = {"A": (0, 0, stop("A")), "C": (12, 0, stop("C"))}
+    stations = {"A": (0, 0), "A bus": (0, 0.2), "B": (6, 0.7), "C": (12, 0), "Far": (50, 0)}
+    trips = {"t": "A 08:00, B 08:07, C 08:14, Far 08:50", "nowhere": "A bus 09:00, A 09:02"}
+    found = on_map(tmp_path, trips, stations, nodes, [("A C",)])
+    assert calls(found.scenario) == {"t": ["A", "B", "C"]}
+    assert list(found.left_out) == ["nowhere"]
+    assert (
+        "Trains are cut short where no track was found: C - Far (1 train)."
+        in found.scenario.guesses
+    )
+
+
+def test_a_network_without_coordinates_is_matched_by_name(tmp_path):
+    (tmp_path / "a.railml").write_text(
+        '<railml><track id="t"><trackTopology><trackBegin pos="0"/><trackEnd pos="9000"/>'
+        '<crossSection pos="0" ocpRef="a"/><crossSection pos="9000" ocpRef="b"/></trackTopology>'
+        '</track><ocp id="a" name="a station"/><ocp id="b" name="B"/></railml>'
+    )
+    feed = write_feed(tmp_path, ROW, {"t": "A 08:00, B 08:10", "u": "B 08:05, A 08:20"})
+    assert len(driven(import_scenario(tmp_path / "a.railml", feed).scenario)) == 2
+
+
 def test_the_command_chooses_and_says_what_it_guessed(tmp_path):
     feed, out = EXAMPLES / "made-up-feed", tmp_path / "a.toml"
     options = ["--date", "2025-01-07", "--route", "local", "--route", "X", "--hours", "7-7:20"]
