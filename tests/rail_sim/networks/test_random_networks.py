@@ -22,6 +22,11 @@ def test_every_train_finishes_and_none_meets_another(seed):
     assert counts["finished"] == counts["trains"] > 0
 
 
+def test_the_witness_gets_its_move_though_a_closure_has_left_a_train_one_other():
+    drivers = ["flat-out", "flat-out", "flat-out", "paced"]
+    assert network_safety.drive(42, drivers)[1] == []
+
+
 def checked(*trains):
     scenario = network(single_track(length=6000), *trains)
     outcome = builtin.run(Layout(scenario), Hub(driver="flat-out").send, trajectories=True)
