@@ -1,4 +1,4 @@
-"""Runs a scenario in SUMO, on a network built from its line."""
+"""Runs a scenario in SUMO, on track that is built from its line or network."""
 
 import math
 import tempfile
@@ -19,8 +19,11 @@ from rail_sim.hosts.builtin.replication import Replication
 from rail_sim.hosts.outcome import Outcome
 from rail_sim.hosts.sumo.fleet import Duty, Fleet
 from rail_sim.hosts.sumo.network import INSTALL, Network, element, vehicle_type
+from rail_sim.hosts.sumo.on_network import NetworkDispatcher
 from rail_sim.hosts.sumo.signals import STEPS_TO_CLEAR, SumoSignals
+from rail_sim.hosts.sumo.tracks import network_xml
 from rail_sim.layout import Layout
+from rail_sim.layout.legs.on_network import OnNetwork
 from rail_sim.signalling.occupant import Occupant
 from rail_sim.signalling.policies import Policy
 
@@ -37,6 +40,7 @@ _OPTIONS = (
 _ONE_AT_A_TIME = threading.Lock()  # libsumo holds one simulation per process
 
 _network = lru_cache(maxsize=4)(Network)
+_tracks = lru_cache(maxsize=4)(network_xml)
 
 
 def run(
@@ -57,16 +61,19 @@ def run(
         raise InputError(
             f"SUMO's step must be from {SHORTEST_STEP} to {LONGEST_STEP} s, not {step}"
         )
+    shared = Replication(
+        layout, send, replication, trajectories, rest_speed, calls, seed, delays, order
+    )
+    if isinstance(layout.railway, OnNetwork):
+        with _ONE_AT_A_TIME, _started(layout, _tracks(layout.railway.graph), step) as sumo:
+            return NetworkDispatcher(sumo, shared).run()
     network = _network(layout)
-    with _ONE_AT_A_TIME, _started(layout, network, step) as sumo:
-        shared = Replication(
-            layout, send, replication, trajectories, rest_speed, calls, seed, delays, order
-        )
+    with _ONE_AT_A_TIME, _started(layout, network.xml, step) as sumo:
         return _Dispatcher(sumo, network, shared).run()
 
 
 @contextmanager
-def _started(layout: Layout, network: Network, step: float) -> Iterator[Any]:
+def _started(layout: Layout, track: bytes, step: float) -> Iterator[Any]:
     try:
         import libsumo
     except ImportError as error:
@@ -75,7 +82,7 @@ def _started(layout: Layout, network: Network, step: float) -> Iterator[Any]:
         raise InputError("this process is running another simulation in libsumo; close it first")
     with tempfile.TemporaryDirectory() as folder:
         net, additional = Path(folder, "line.net.xml"), Path(folder, "stock.add.xml")
-        net.write_bytes(network.xml)
+        net.write_bytes(track)
         additional.write_bytes(_vehicle_types(layout))
         files = ["-n", str(net), "-a", str(additional)]
         try:
@@ -88,14 +95,19 @@ def _started(layout: Layout, network: Network, step: float) -> Iterator[Any]:
 
 
 def _vehicle_types(layout: Layout) -> bytes:
-    # SUMO spreads a train's mass even where the scenario has it at a point. The difference must
-    # not use up the brakes.
-    rises = [0.0, *(rise for _, rise in layout.line.profile.gradients)]
-    slack = GRAVITY * (max(rises) - min(rises))
+    if isinstance(layout.railway, OnNetwork):
+        # SUMO's track is level there, so its bounds must leave room for gravity.
+        rises = (rise for lane in layout.railway.graph.lanes for _, rise in lane.gradients())
+        slack = pull = GRAVITY * max(rises) / 1000.0
+    else:
+        # SUMO spreads a train's mass even where the scenario has it at a point. The difference
+        # must not use up the brakes.
+        steps = [0.0, *(rise for _, rise in layout.line.profile.gradients)]
+        slack, pull = GRAVITY * (max(steps) - min(steps)), 0.0
     types = element("additional")
     for number, each in enumerate(layout.vehicles.values()):
         top, brakes = each.top_speed + _HEADROOM, each.max_deceleration + slack
-        types.append(vehicle_type(f"t{number}", each, top, brakes))
+        types.append(vehicle_type(f"t{number}", each, top, brakes, pull))
     return bytes(etree.tostring(types))
 
 

@@ -1,5 +1,6 @@
 """Turns a train's levers into a speed for SUMO's next step, and reads back where SUMO took it."""
 
+from collections.abc import Callable
 from typing import Any, Final
 
 from rail_sim.hosts.builtin.motion import Motion
@@ -45,15 +46,30 @@ class SumoVehicle:
 
 
 class SumoMotion(Motion):
-    """Actions mean what they do in the built-in host, but change only between steps."""
+    """Actions mean what they do in the built-in host, but change only between steps.
+
+    `turned` gives the vehicle of a train that has changed ends, with its head at a position.
+    """
 
     def __init__(
-        self, vehicle: Vehicle, time: float, position: float, gradient: float, sumo: SumoVehicle
+        self,
+        vehicle: Vehicle,
+        time: float,
+        position: float,
+        gradient: float,
+        sumo: SumoVehicle,
+        turned: Callable[[float], SumoVehicle] | None = None,
     ) -> None:
         super().__init__(vehicle, time, position, gradient)
-        self._sumo = sumo
+        self._sumo, self._turned = sumo, turned
         self._origin = position - sumo.odometer()
         self._asked = self._expected = 0.0
+
+    def change_ends(self, position: float, gradient: float) -> None:
+        super().change_ends(position, gradient)
+        assert self._turned is not None
+        self._sumo = self._turned(position)
+        self._origin = position - self._sumo.odometer()
 
     def run_in(self, speed: float) -> None:
         super().run_in(speed)

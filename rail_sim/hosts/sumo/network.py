@@ -1,4 +1,4 @@
-"""Writes a layout as a SUMO network: one track, cut at every signal, limit and gradient."""
+"""Writes a line as a SUMO network: one track, cut at every signal, limit and gradient."""
 
 import math
 import subprocess
@@ -95,8 +95,10 @@ def _convert(nodes: Any, edges: Any) -> bytes:
         return Path(folder, "net.xml").read_bytes()
 
 
-def vehicle_type(name: str, vehicle: Vehicle, max_speed: float, deceleration: float) -> Any:
-    """For SUMO's Rail model, with the vehicle's own traction and resistance."""
+def vehicle_type(
+    name: str, vehicle: Vehicle, max_speed: float, deceleration: float, pull: float = 0.0
+) -> Any:
+    """For SUMO's Rail model, with the vehicle's own resistance, and its traction plus `pull`."""
     speeds = [step / 2 for step in range(2 * math.ceil(max_speed) + 1)]
     kn = vehicle.inertia / 1000.0
     return element(
@@ -113,6 +115,6 @@ def vehicle_type(name: str, vehicle: Vehicle, max_speed: float, deceleration: fl
         decel=deceleration,
         emergencyDecel=deceleration,
         speedTable=" ".join(map(str, speeds)),
-        tractionTable=" ".join(str(kn * vehicle.traction(speed)) for speed in speeds),
+        tractionTable=" ".join(str(kn * (vehicle.traction(speed) + pull)) for speed in speeds),
         resistanceTable=" ".join(str(kn * vehicle.resistance(speed)) for speed in speeds),
     )
