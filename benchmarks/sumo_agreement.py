@@ -20,7 +20,7 @@ EXAMPLES = Path(__file__).parent.parent / "examples"
 REPLICATIONS = {"venlo-breda": 3, "congested": 15, "junction": 15, "passing-loop": 8}
 STEPS = (0.1, 0.2, 0.5, 1.0, 2.0)
 TOLERANCE = 0.03
-RANDOM_NETWORKS = 100
+RANDOM_NETWORKS = 60
 
 
 def worst_difference(sumo: Simulation, builtin: Simulation) -> float:

@@ -123,6 +123,19 @@ def test_a_train_reverses_at_a_stop_or_without_one(run, edits):
     assert seen.drivers.outcome.rides[-1].traction_s > 20
 
 
+def test_a_train_whose_route_ends_as_it_reverses_has_finished(run):
+    edits = [('<stop lane="bc_0" endPos="1500" duration="30"/>', ""), ("cb ba", "cb")]
+    run("turn", "reverse", edits=edits)
+
+
+def test_a_train_that_the_user_moves_is_told_where_it_is(run):
+    def move(time):
+        if time == 50:
+            libsumo.vehicle.moveTo("x", "cd_0", 1000)
+
+    assert rides(run("line", "plain", each_step=move)) == [("ab", "de_0")]
+
+
 def test_a_train_enters_at_speed(run):
     seen = run("line", "nospeed")
     assert min(speeds(seen, "ab_0")) > 20

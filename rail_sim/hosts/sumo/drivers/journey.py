@@ -164,7 +164,7 @@ class Journey:
 
     def still_holds(self, head: float, served: float) -> bool:
         """Whether SUMO still has the vehicle, the limits near it and its next stop like this."""
-        if Traits.of(self._sumo, self._name) != self._traits:
+        if Traits.of(self._sumo, self._name) != self._traits or not self._is_at(head):
             return False
         vehicle, path = self.train.vehicle, self.path
         far = head + 3.0 * braking_distance(vehicle.top_speed, 0.0, vehicle.service_deceleration)
@@ -175,6 +175,17 @@ class Journey:
         now = Stops(self._sumo, self._track, self._name).along(path, head + served)
         told = (halt for halt in self._halts if halt.position + 0.1 > head + served)
         return _up_to_a_stop(now, head, self.ends_at) == _up_to_a_stop(told, head, self.ends_at)
+
+    def _is_at(self, head: float) -> bool:
+        """The odometer does not show that the user has moved a vehicle."""
+        said, path = self._sumo.vehicle, self.path
+        lane, on_lane = said.getLaneID(self._name), said.getLanePosition(self._name)
+        near = path.stretches[path.index_at(head - _CLEAR) : path.index_at(head + _CLEAR) + 1]
+        return any(at.lane.name == lane and abs(at.start + on_lane - head) < _CLEAR for at in near)
+
+    def is_stop(self, call: PlannedCall) -> bool:
+        """One of SUMO's, and not only a place to reverse."""
+        return call.stops and any(halt.position == call.position for halt in self._halts)
 
     def share_done(self, head: float) -> float:
         """Of a journey that ends only because no more was read."""

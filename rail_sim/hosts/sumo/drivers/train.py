@@ -229,7 +229,7 @@ class DrivenTrain:
     def leave(self, time: float) -> None:
         """SUMO no longer has the train: it arrived, joined another or was removed."""
         outcome, turn = self._railway.outcome, self._turn
-        if turn and turn.next_call.stops:
+        if turn and turn.journey.is_stop(turn.next_call):
             self.report("was removed by SUMO before its last stop")
         else:
             outcome.counters.finished += 1
