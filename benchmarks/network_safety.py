@@ -24,10 +24,12 @@ AT_ONCE = 50
 MODEL = load_model()
 
 
-def drive(seed: int, drivers: Sequence[str] = DRIVERS * 2) -> tuple[Counter[str], list[str]]:
+def drive(seed: int, replications: Sequence[int] = range(8)) -> tuple[Counter[str], list[str]]:
+    """The drivers take turns, a replication each."""
     layout, features = random_network(seed)
     checker, counts, faults = Checker(layout.scenario.network), Counter(features), []
-    for replication, driver in enumerate(drivers):
+    for replication in replications:
+        driver = DRIVERS[replication % len(DRIVERS)]
         hub = Hub(MODEL, driver=driver, seed=seed)
 
         def send(message: Message, hub: Hub = hub) -> Reply:

@@ -110,9 +110,7 @@ class Router:
             if lead.place is None:
                 fresh = self._follow(lead)
                 continue
-            # Only the best move may lead away from the goal, so that no train can run in circles.
-            strays = lead.place is SIGNAL and lead.goal is berth.goal and lead.left[1] >= here
-            move = None if moves and strays and berth.place is SIGNAL else self._move(berth, lead)
+            move = None if _strays(berth, lead, here) else self._move(berth, lead)
             if move is not None:
                 moves.append(move)
                 most = min(most, total[1] + _SLACK)
@@ -200,3 +198,11 @@ def _lead(reach: Reach, position: float, goal: Goal, paid: Price) -> _Lead:
     lead = _Lead(reach, position, goal, paid)
     lead.left = goal.price(reach.lanes[-1], position)
     return lead
+
+
+def _strays(berth: Berth, lead: _Lead, here: float) -> bool:
+    """A move between signals must bring the goal nearer, or a train could run in circles."""
+    if berth.place is not SIGNAL or lead.place is not SIGNAL or lead.goal is not berth.goal:
+        return False
+    same_lane = len(lead.reach.lanes) == len(berth.trail)
+    return lead.left[1] > here if same_lane else lead.left[1] >= here

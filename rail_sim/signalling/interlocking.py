@@ -62,9 +62,14 @@ class Interlocking:
         self._wake(train, time)
 
     def look_ahead(self, train: Occupant, time: float, pressed: bool = False) -> None:
-        """Ask for the routes that the train needs by now."""
+        """Ask for the routes that the train needs by now.
+
+        It stops at a change of route: the host takes up the new leg, and then asks again.
+        """
+        stint = train.stint
         while train.needs_next_route():
-            if self._is_barred(train, time) or train.asleep or not self._ask(train, time, pressed):
+            waits = train.stint is not stint or self._is_barred(train, time) or train.asleep
+            if waits or not self._ask(train, time, pressed):
                 train.show(refused=True)
                 return
             pressed = False
@@ -76,6 +81,7 @@ class Interlocking:
             return True
         if train.checked and signal == train.checked[0]:
             train.hinder(CHECK, time)
+            train.asleep = False  # the check's end is its cue to ask
             return True
         until = train.stint.leg.holds.get(signal, -math.inf)
         if time < until and not train.asleep:

@@ -31,7 +31,6 @@ class Protection:
         self._fitted = bool(way.signals)
         self._red = self._shown = 0
         self.listed: tuple[m.Signal, ...] = ()
-        self.ask_for_routes()
         self.read_signals()
         limit = way.profile.limit_at(motion.position)
         self.atp = Atp(self._fitted, way.vehicle.criterion, limit, self.speed_behind())

@@ -81,13 +81,13 @@ class RunningTrain:
         self._interlocking.clear_tail(
             occupant, bisect_left(occupant.stint.leg.ends, tail), motion.time
         )
-        protection = Protection(occupant, motion, self._cab, self._recorder, self._interlocking)
         # No driver is told of a route that is changed before the train has even set off.
+        occupant.position = motion.position
+        self._interlocking.look_ahead(occupant, motion.time)
         while occupant.stint is not self._stint:
             self._take_up(occupant.stint, False)
-            protection.ask_for_routes()
-            protection.read_signals()
-        return protection
+            self._interlocking.look_ahead(occupant, motion.time)
+        return Protection(occupant, motion, self._cab, self._recorder, self._interlocking)
 
     def _take_up(self, stint: Stint, begins: bool) -> None:
         """All that follows from the leg, for a train that is where it is now."""

@@ -17,14 +17,17 @@ from rail_sim.signalling.witness import Witness
 
 @pytest.mark.parametrize("seed", range(10))
 def test_every_train_finishes_and_none_meets_another(seed):
-    counts, faults = network_safety.drive(seed, [network_safety.DRIVERS[seed % 4]])
+    counts, faults = network_safety.drive(seed, [seed % 4])
     assert faults == []
     assert counts["finished"] == counts["trains"] > 0
 
 
 def test_the_witness_gets_its_move_though_a_closure_has_left_a_train_one_other():
-    drivers = ["flat-out", "flat-out", "flat-out", "paced"]
-    assert network_safety.drive(42, drivers)[1] == []
+    assert network_safety.drive(42, [3])[1] == []
+
+
+def test_a_check_on_a_changed_route_leaves_no_train_forgotten():
+    assert network_safety.drive(2145, [0])[1] == []
 
 
 def checked(*trains):
