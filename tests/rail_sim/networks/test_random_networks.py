@@ -30,6 +30,10 @@ def test_a_check_on_a_changed_route_leaves_no_train_forgotten():
     assert network_safety.drive(2145, [0])[1] == []
 
 
+def test_a_way_round_a_closure_never_runs_in_circles():
+    assert network_safety.drive(97, [0])[1] == []
+
+
 def checked(*trains):
     scenario = network(single_track(length=6000), *trains)
     outcome = builtin.run(Layout(scenario), Hub(driver="flat-out").send, trajectories=True)
