@@ -7,15 +7,18 @@ from driver_agent import Hub
 from driver_agent import messages as m
 from driver_lab.shipped import shipped
 from rail_sim.hosts.sumo import host as sumo
+from rail_sim.hosts.sumo import on_network
+from rail_sim.hosts.sumo.tracks import route_over
 from rail_sim.layout import Layout
 from rail_sim.replications.simulation import simulate
 from rail_sim.scenario.format import scenario_from
-from rail_sim.signalling.arbiter import Arbiter
 
 libsumo = pytest.importorskip("libsumo", reason="needs the extra `sumo`")
 
 
-def single_track(*trains, middle=2000, gradient=0):
+def single_track(*trains, middle=2000, gradient=0, twin=False):
+    """A `twin` is a second line like it, apart from it and with its stations in lower case."""
+
     def track(name, start, end, length, **more):
         ends = {"from": start, "to": end}
         return {"name": name, **ends, "length_m": length, "speed_limits": [[0, 80]], **more}
@@ -26,6 +29,9 @@ def single_track(*trains, middle=2000, gradient=0):
         track("second", "b", "c", 1000, gradients=[[0, gradient]]),
         track("east", "c", "e", 400, station="E"),
     ]
+    for each in tracks[:] if twin else []:
+        copy = each | {key: f"{each[key]} 2" for key in ("name", "from", "to")}
+        tracks.append(copy | ({"station": each["station"].lower()} if "station" in each else {}))
     services = [
         {
             "name": name,
@@ -62,10 +68,16 @@ def test_sumo_has_a_train_at_each_platform_also_after_a_reversal(middle):
     assert places == [(f"e{lane.index}", pytest.approx(lane.stop, abs=3)) for lane in platforms]
 
 
-def test_sumo_finds_the_collision_that_a_broken_route_setting_would_cause(monkeypatch):
-    monkeypatch.setattr(Arbiter, "decide", lambda _, train, *__: train.wanted)
-    faults = sumo.run(single_track("WE", "EW"), Hub().send, step=1.0).faults
-    assert "ran into another train" in faults[0]
+def test_sumo_finds_a_collision_that_route_setting_does_not_foresee(monkeypatch):
+    layout = single_track("WE", "ew", twin=True)
+    lanes = layout.network.graph.lanes
+
+    def on_one_track(way):
+        return route_over([lanes[lane.index % (len(lanes) // 2)] for lane in way])
+
+    assert sumo.run(layout, Hub().send, step=1.0).faults == []
+    monkeypatch.setattr(on_network, "route_over", on_one_track)
+    assert "ran into another train" in sumo.run(layout, Hub().send, step=1.0).faults[0]
 
 
 def test_a_driver_who_never_starts_is_reported_and_is_no_hang():
