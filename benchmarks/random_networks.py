@@ -182,11 +182,11 @@ def _with_trains(builder: Builder, name: str) -> Layout | None:
     if random.random() < (0.1 if small else 0.3):
         builder.features.add("listed signals")
         builder.list_signals()
-    stock = {kind: _stock(random, kind) for kind in ("sprinter", "intercity", "freight")}
+    stock = {kind: strong_stock(random, kind) for kind in ("sprinter", "intercity", "freight")}
     trains = [_service(builder, number) for number in range(8 if small else random.randint(4, 8))]
     tables = {"format": 2, "name": name, "network": network, "stock": stock, "trains": trains}
     if not small:
-        tables |= _hindrances(builder)
+        tables |= hindrances(builder)
         on_red = random.sample(builder.stations, random.choice([0, 0, 1]))
         network["stations"] = {station: {"arrival": "red"} for station in on_red}
     lost = unroutable(scenario_from(tables))
@@ -217,7 +217,7 @@ def _is_sound(tables: Table) -> bool:
     return True
 
 
-def _stock(random: Random, kind: str) -> Table:
+def strong_stock(random: Random, kind: str) -> Table:
     """Strong enough to start anywhere."""
     stock = random_stock(random, kind)
     stock["max_traction_kn"] = max(stock["max_traction_kn"], 0.15 * stock["mass_t"])
@@ -262,7 +262,7 @@ def _returning(train: Table) -> list[Table]:
     return [train | {"calls": there, "becomes": back["name"]}, back]
 
 
-def _hindrances(builder: Builder) -> Table:
+def hindrances(builder: Builder) -> Table:
     random = builder.random
 
     def place() -> Table:

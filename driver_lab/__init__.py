@@ -11,6 +11,11 @@ _HOMES = {
     "calibrate": "driver_lab.studies.calibration.from_table",
     "Comparison": "driver_lab.studies.comparison",
     "compare": "driver_lab.studies.comparison",
+    "Choice": "rail_ops.dispatching.local.strategies",
+    "Strategy": "rail_ops.dispatching.local.strategies",
+    "Turn": "rail_ops.dispatching.local.strategies",
+    "Dispatch": "rail_ops.dispatching.result",
+    "dispatch": "rail_ops.dispatching.study",
     "GeneratedDuties": "rail_ops.crews.generation",
     "duties": "rail_ops.crews.generation",
     "Rescheduling": "rail_ops.crews.repair.result",
@@ -56,6 +61,9 @@ if TYPE_CHECKING:
     from rail_ops.crews.generation import GeneratedDuties, duties
     from rail_ops.crews.repair.result import Rescheduling
     from rail_ops.crews.rescheduling import reschedule
+    from rail_ops.dispatching.local.strategies import Choice, Strategy, Turn
+    from rail_ops.dispatching.result import Dispatch
+    from rail_ops.dispatching.study import dispatch
     from rail_sim.blocking import BlockingTimes, blocking_times
     from rail_sim.importers.assembly import Imported
     from rail_sim.importers.lines import import_line
@@ -69,7 +77,9 @@ else:
 __all__ = [
     "BlockingTimes",
     "Calibration",
+    "Choice",
     "Comparison",
+    "Dispatch",
     "Fitted",
     "GeneratedDuties",
     "Imported",
@@ -82,13 +92,16 @@ __all__ = [
     "Rival",
     "Scenario",
     "Simulation",
+    "Strategy",
     "Study",
     "Survey",
     "Sweep",
+    "Turn",
     "blocking_times",
     "calibrate",
     "cluster",
     "compare",
+    "dispatch",
     "duties",
     "fit",
     "import_line",

@@ -6,7 +6,9 @@ from rail_kit.lazy import on_first_use
 
 _HOMES = {
     "comparison_report": "driver_lab.report.pages.comparison",
+    "dispatch_report": "driver_lab.report.pages.planning.dispatching",
     "fit_report": "driver_lab.report.pages.fit",
+    "plot_dispatch": "driver_lab.report.figures.planning.dispatching",
     "plot_driving_times": "driver_lab.report.plots",
     "plot_duties": "driver_lab.report.figures.planning.duty_bars",
     "plot_speeds": "driver_lab.report.plots",
@@ -19,10 +21,12 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from driver_lab.report.figures.planning.dispatching import plot_dispatch
     from driver_lab.report.figures.planning.duty_bars import plot_duties
     from driver_lab.report.figures.trees import plot_tree
     from driver_lab.report.pages.comparison import comparison_report
     from driver_lab.report.pages.fit import fit_report
+    from driver_lab.report.pages.planning.dispatching import dispatch_report
     from driver_lab.report.pages.planning.rescheduling import rescheduling_report
     from driver_lab.report.pages.simulation import simulation_report
     from driver_lab.report.pages.sweep import sweep_report
@@ -37,7 +41,9 @@ else:
 
 __all__ = [
     "comparison_report",
+    "dispatch_report",
     "fit_report",
+    "plot_dispatch",
     "plot_driving_times",
     "plot_duties",
     "plot_speeds",

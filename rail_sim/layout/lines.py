@@ -32,7 +32,7 @@ class LineLayout(Layout):
         self._patterns: dict[Heading, PlannedTrain] = {}
         self._turned: dict[tuple[Berth, Heading], Berth | None] = {}
         for index, line in enumerate(scenario.lines):
-            out, back = (_service(line, line.stations[::step]) for step in (1, -1))
+            out, back = (service_of(line, line.stations[::step]) for step in (1, -1))
             self._lay(out, back, f"lines[{index}]")
             self._lay(back, out, f"lines[{index}]")
 
@@ -102,7 +102,7 @@ def heading_of(trip: PlannedTrain) -> Heading:
     return Heading(trip.service.name, trip.calls[0].station)
 
 
-def _service(line: ServiceLine, stations: tuple[str, ...]) -> Service:
+def service_of(line: ServiceLine, stations: tuple[str, ...]) -> Service:
     calls = [Call(station=name, min_dwell_s=line.dwells_s.get(name)) for name in stations]
     return Service(
         name=line.name,

@@ -1,0 +1,1 @@
+"""What happens at a terminal. Nothing here knows of a simulator, or of any other terminal."""
