@@ -22,10 +22,14 @@ from rail_kit.toml_files import faults_in
 from rail_sim.hosts.outcome import Delay, KeptCall, Occupation, Outcome, Ride, Trajectory
 from rail_sim.replications.batches import HostName, Order, Shelf, layout_of
 from rail_sim.replications.row_table import RowTable
-from rail_sim.scenario.format import AnyScenario, load_scenario
+from rail_sim.scenario.format import AnyScenario, NetworkScenario, load_scenario
 from rail_sim.signalling.policies import Policy, policy_for
 
 _FAULTS_LISTED = 100
+_NETWORK_IN_SUMO = (
+    "On a network SUMO only moves the trains: it cannot set the routes, hold the gradients, "
+    "or see two trains foul a switch."
+)
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,9 @@ class Simulation:
     @property
     def cautions(self) -> list[str]:
         """Sentences on what the scenario leaves out."""
-        return [f"{each.capitalize()}." for each in layout_of(self.scenario).cautions]
+        sentences = [f"{each.capitalize()}." for each in layout_of(self.scenario).cautions]
+        in_sumo = self.summary["host"] == "sumo" and isinstance(self.scenario, NetworkScenario)
+        return sentences + [_NETWORK_IN_SUMO] * in_sumo
 
     def summary_json(self) -> bytes:
         return msgspec.json.format(msgspec.json.encode(self.summary), indent=2) + b"\n"

@@ -50,6 +50,7 @@ def test_medians_agree_with_the_built_in_host(name):
     in_sumo = simulate(path, host="sumo", step=1.0)
     assert (in_sumo.summary["finished"], in_sumo.summary["faults"]) == (16, [])
     assert sumo_agreement.worst_difference(in_sumo, simulate(path)) < 0.03
+    assert "cannot set the routes" in in_sumo.cautions[0]
 
 
 @pytest.mark.parametrize("middle", [2000, 0.09])
