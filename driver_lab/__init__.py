@@ -20,6 +20,8 @@ _HOMES = {
     "duties": "rail_ops.crews.generation",
     "Rescheduling": "rail_ops.crews.repair.result",
     "reschedule": "rail_ops.crews.rescheduling",
+    "PathRequests": "rail_ops.requests.result",
+    "request": "rail_ops.requests.requesting",
     "Fitted": "driver_lab.studies.model_fit",
     "fit": "driver_lab.studies.model_fit",
     "import_line": "rail_sim.importers.lines",
@@ -64,6 +66,8 @@ if TYPE_CHECKING:
     from rail_ops.dispatching.local.strategies import Choice, Strategy, Turn
     from rail_ops.dispatching.result import Dispatch
     from rail_ops.dispatching.study import dispatch
+    from rail_ops.requests.requesting import request
+    from rail_ops.requests.result import PathRequests
     from rail_sim.blocking import BlockingTimes, blocking_times
     from rail_sim.importers.assembly import Imported
     from rail_sim.importers.lines import import_line
@@ -86,6 +90,7 @@ __all__ = [
     "Inspection",
     "NetworkScenario",
     "Observation",
+    "PathRequests",
     "Policy",
     "Request",
     "Rescheduling",
@@ -110,6 +115,7 @@ __all__ = [
     "load_scenario",
     "observe",
     "report",
+    "request",
     "reschedule",
     "scenario_from",
     "simulate",

@@ -38,6 +38,9 @@ DUTIES = 20_000
 TASKS = 150_000
 RELIEF_STATIONS = 1000
 
+ORDERS = 10_000  # for extra trains
+PLANNED_TRAINS = 50_000  # in a timetable that a train is fitted into
+
 LINES = 500  # that are dispatched
 FLEET = 2000  # trains on them, and drivers in a shift
 DISPATCHED_HOURS = 2400

@@ -1,19 +1,24 @@
 """For how long each train keeps each block from all others, and what that leaves between trains."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from driver_agent.errors import InputError
+from rail_kit.arrays import Floats
+from rail_sim.hosts.outcome import Course, Trajectory
 from rail_sim.layout import Layout
 from rail_sim.occupation import Passage, passages
 from rail_sim.replications.batches import layout_of
 from rail_sim.replications.simulation import Simulation
 from rail_sim.scenario.format import Scenario
 
+SETUP, SIGHT, RELEASE = 12.0, 9.0, 2.0  # s, assumed
 PARTS = ("setup_s", "sight_s", "approach_s", "occupation_s", "clearing_s", "release_s")
 _MOMENTS = ("approach", "entry", "leaving", "clear")
 _PAIR = ["leader", "follower"]
@@ -35,7 +40,11 @@ def has_blocks(simulation: Simulation) -> bool:
 
 
 def blocking_times(
-    simulation: Simulation, *, setup_s: float = 12.0, sight_s: float = 9.0, release_s: float = 2.0
+    simulation: Simulation,
+    *,
+    setup_s: float = SETUP,
+    sight_s: float = SIGHT,
+    release_s: float = RELEASE,
 ) -> BlockingTimes:
     """From the replications whose trajectories were kept. The three fixed times are assumed."""
     if not all(0 <= time < math.inf for time in (setup_s, sight_s, release_s)):
@@ -65,7 +74,16 @@ def blocking_times(
     return BlockingTimes(blocks, headways, _pairs(headways))
 
 
-def _blocks(passage: Passage) -> list[tuple[object, ...]]:
+def zone_times(layout: Layout, trajectory: Trajectory) -> dict[int, tuple[float, float]]:
+    """When one train's blocking time of each zone begins and ends."""
+    times: dict[int, tuple[float, float]] = {}
+    for passage in passages(layout, trajectory):
+        for _, _, zone, *_, approach, _, _, clear in _blocks(passage):
+            times[zone] = (times.get(zone, (approach - SIGHT - SETUP,))[0], clear + RELEASE)
+    return times
+
+
+def _blocks(passage: Passage) -> list[tuple[Any, ...]]:
     """Per zone: when the approach begins, the head enters and leaves, and the tail leaves.
 
     A train that appears or is taken off inside one holds it from, or until, that moment. Each is
@@ -74,19 +92,26 @@ def _blocks(passage: Passage) -> list[tuple[object, ...]]:
     timeline, course = passage.timeline, passage.course
     zones = [list(pieces) for _, pieces in groupby(passage.pieces, lambda piece: piece.zone)]
     starts, ends = np.array([(own[0].start, own[-1].end) for own in zones]).T
-    route = np.searchsorted(course.signals, starts + 1e-6)
-    signals, warnings = (np.append(-np.inf, at)[route] for at in (course.signals, course.warnings))
-    # A train that stops in the approach needs the route no sooner than it leaves.
-    departures = np.append(-np.inf, timeline.departures())
-    departed = departures[np.searchsorted(departures, passage.time_at(signals), side="right") - 1]
-    approach = np.maximum(passage.time_at(warnings), departed)
     train = timeline.trajectory
+    approach = approach_times(starts, course, timeline.departures(), passage.time_at)
     moments = (approach, *map(passage.time_at, (starts, ends, ends + train.length)))
     named = [max(own, key=lambda piece: piece.to_m - piece.from_m) for own in zones]
     return [
         (train.replication, train.train, piece.zone, piece.track, piece.from_m, piece.to_m, *times)
         for piece, *times in zip(named, *moments, strict=True)
     ]
+
+
+def approach_times(
+    starts: Floats, course: Course, departures: Floats, time_at: Callable[[Floats], Floats]
+) -> Floats:
+    """When a train needs the route to each zone that begins at one of `starts`."""
+    route = np.searchsorted(course.signals, starts + 1e-6)
+    signals, warnings = (np.append(-np.inf, at)[route] for at in (course.signals, course.warnings))
+    # A train that stops in the approach needs the route no sooner than it leaves.
+    departures = np.append(-np.inf, departures)
+    departed = departures[np.searchsorted(departures, time_at(signals), side="right") - 1]
+    return np.asarray(np.maximum(time_at(warnings), departed))
 
 
 def _headways(blocks: pd.DataFrame, layout: Layout) -> pd.DataFrame:

@@ -25,7 +25,7 @@ from driver_lab.cli import (
     survey,
     sweep,
 )
-from driver_lab.cli.planning import dispatch, duties, reschedule
+from driver_lab.cli.planning import dispatch, duties, request, reschedule
 from driver_lab.cli.terminal import notices_shown, printable_lines, say
 
 _COMMANDS = {
@@ -38,7 +38,12 @@ _COMMANDS = {
         "import": importing,
         "inspect": inspect,
     },
-    "Plan and replan": {"dispatch": dispatch, "duties": duties, "reschedule": reschedule},
+    "Plan and replan": {
+        "dispatch": dispatch,
+        "request": request,
+        "duties": duties,
+        "reschedule": reschedule,
+    },
     "Embed in a simulator": {"serve": serve, "build-library": build_library},
 }
 

@@ -15,6 +15,7 @@ _HOMES = {
     "plot_stairway": "driver_lab.report.plots",
     "plot_time_distance": "driver_lab.report.plots",
     "plot_tree": "driver_lab.report.figures.trees",
+    "requests_report": "driver_lab.report.pages.planning.requests",
     "rescheduling_report": "driver_lab.report.pages.planning.rescheduling",
     "simulation_report": "driver_lab.report.pages.simulation",
     "sweep_report": "driver_lab.report.pages.sweep",
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from driver_lab.report.pages.comparison import comparison_report
     from driver_lab.report.pages.fit import fit_report
     from driver_lab.report.pages.planning.dispatching import dispatch_report
+    from driver_lab.report.pages.planning.requests import requests_report
     from driver_lab.report.pages.planning.rescheduling import rescheduling_report
     from driver_lab.report.pages.simulation import simulation_report
     from driver_lab.report.pages.sweep import sweep_report
@@ -50,6 +52,7 @@ __all__ = [
     "plot_stairway",
     "plot_time_distance",
     "plot_tree",
+    "requests_report",
     "rescheduling_report",
     "simulation_report",
     "sweep_report",

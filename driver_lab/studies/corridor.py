@@ -126,6 +126,17 @@ class Corridor:
                     row[within] = np.interp(own[within], along, axis)
         return found
 
+    def along(self, leg: Leg, positions: Floats) -> Floats:
+        """Where positions on a planned leg lie on the axis, and NaN where it is elsewhere."""
+        if not self._reaches:
+            return positions
+        found = np.full(len(positions), np.nan)
+        for reach in self._reaches:
+            for own, axis in reach.beside(list(zip(leg.lanes, leg.origins, strict=True))):
+                within = (own[0] <= positions) & (positions <= own[-1])
+                found[within] = np.interp(positions[within], own, axis)
+        return found
+
     def project(self, trajectory: Trajectory) -> tuple[Floats, Floats]:
         """The times and positions of a train's path, with NaN where it is off the way."""
         timeline = Timeline(trajectory)

@@ -2,7 +2,10 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from copy import copy
 from threading import RLock
+
+from msgspec.structs import replace
 
 from driver_agent.errors import InputError
 from driver_agent.messages import ScenarioSettings, Train
@@ -16,7 +19,7 @@ from rail_sim.layout.vehicle import Vehicle
 from rail_sim.layout.way import Way
 from rail_sim.layout.workings import Member, workings_of
 from rail_sim.network.moves import Berth, Move
-from rail_sim.scenario.format import AnyScenario, NetworkScenario
+from rail_sim.scenario.format import AnyScenario, NetworkScenario, Service
 from rail_sim.scenario.soundness import require
 from rail_sim.scenario.stock import library
 
@@ -109,13 +112,22 @@ class Layout(Planner):
         unseparated = not self.zones and len(self.trains) > 1
         return ["the line has no signals, so its trains run through each other"] * unseparated
 
+    def with_trains(self, services: Sequence[Service]) -> "Layout":
+        """Other trains on the same railway, which is not worked out again."""
+        twin = copy(self)
+        twin.scenario = replace(self.scenario, trains=tuple(services))
+        twin.trains = twin._plan_trains(workings_of(twin.scenario))
+        return twin
+
     def _read_trains(self, workings: list[list[Member]]) -> list[PlannedTrain]:
         reason = "there are none, only [[lines]]; run those with `driver-agent dispatch`"
         require(workings, "trains", reason)
-        patterns = {_pattern(each): [member.listed for member in each] for each in workings}
         if isinstance(self.railway, OnNetwork):
-            self.railway.expect(self.start_of(listed) for listed in patterns.values())
-        plans = {pattern: self.plan(listed) for pattern, listed in patterns.items()}
+            self.railway.expect(self.start_of(listed) for listed in _patterns(workings).values())
+        return self._plan_trains(workings)
+
+    def _plan_trains(self, workings: list[list[Member]]) -> list[PlannedTrain]:
+        plans = {pattern: self.plan(listed) for pattern, listed in _patterns(workings).items()}
         names = sorted(member.name for working in workings for member in working)
         numbers = {name: number for number, name in enumerate(names)}
         trains = []
@@ -158,6 +170,10 @@ class Layout(Planner):
             red_margin=rules.red_margin_m,
             stop_window=rules.stop_window_m,
         )
+
+
+def _patterns(workings: list[list[Member]]) -> dict[tuple[str, ...], list[Listed]]:
+    return {_pattern(each): [member.listed for member in each] for each in workings}
 
 
 def _pattern(working: list[Member]) -> tuple[str, ...]:

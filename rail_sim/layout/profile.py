@@ -68,6 +68,18 @@ class Profile:
 
         Raises GradientError for one that the train cannot manage.
         """
+        return self.fastest_run(vehicle, start, end, speed, end_speed)[-1][1]
+
+    def fastest_run(
+        self,
+        vehicle: Vehicle,
+        start: float,
+        end: float,
+        speed: float = 0.0,
+        end_speed: float = 0.0,
+        caps: Sequence[tuple[float, float, float]] = (),
+    ) -> list[tuple[float, float, float]]:
+        """Its (position, time, speed) all along. Each of `caps` is a further (from, to, limit)."""
         points = self._points(start, end)
         lengths, middles = np.diff(points), (points[:-1] + points[1:]) / 2
         rises = np.array([0.0, *[rise for _, rise in self.gradients]])
@@ -75,10 +87,15 @@ class Profile:
         brakings = vehicle.service_deceleration - pulls
         if brakings.min() < LEAST_BRAKING:
             self._refuse(vehicle, float(middles[brakings < LEAST_BRAKING][-1]), "hold the descent")
-        ceilings = _ceilings(self._limits_at(middles, vehicle), 2 * brakings * lengths, end_speed)
+        limits = self._limits_at(middles, vehicle)
+        for first, last, cap in caps:
+            limits[(first <= middles) & (middles <= last) & (limits > cap)] = cap
+        ceilings = _ceilings(limits, 2 * brakings * lengths, end_speed)
         changes = np.flatnonzero((np.diff(ceilings) != 0) | (np.diff(pulls) != 0)) + 1
         ends: list[int] = [*changes.tolist(), len(lengths)]
         time, index = 0.0, 0
+        positions: list[float] = points.tolist()
+        run = [(start, time, speed)]
         for until in ends:
             pull, ceiling = float(pulls[index]), float(ceilings[index])
             while index < until:
@@ -92,7 +109,8 @@ class Profile:
                 else:
                     after = min(after, ceiling)
                     time, speed, index = time + 2 * length / (speed + after), after, index + 1
-        return time
+                run.append((positions[index], time, speed))
+        return run
 
     def _points(self, start: float, end: float) -> Floats:
         count = min(max(math.ceil((end - start) / _STEP), 2), 100_000)

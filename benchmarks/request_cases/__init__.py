@@ -1,0 +1,1 @@
+"""Synthetic cases for path requests, and the oracle that answers them."""

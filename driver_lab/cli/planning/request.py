@@ -1,0 +1,110 @@
+"""`driver-agent request`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Argument, Option
+
+from driver_lab.cli import options as shared
+from driver_lab.cli.terminal import progress_bars, say, show_table, warn
+
+if TYPE_CHECKING:
+    from rail_ops.requests.result import PathRequests
+
+_TABLES = ("answers", "options", "in_the_way", "plan_rules", "subscriptions", "areas", "talk")
+_SHOWN = 10
+
+
+def command(
+    scenario: Annotated[Path, Argument(metavar="SCENARIO", help="A scenario file.")],
+    orders: Annotated[Path, Argument(metavar="ORDERS", help="A table of orders for trains.")],
+    out: shared.OutFolder,
+    margin: Annotated[
+        Literal["flat", "norms", "blocking"], Option(help="What keeps trains apart.")
+    ] = "blocking",
+    supplement: Annotated[float, Option(help="The share added to the fastest run.")] = 0.1,
+    buffer: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="Added to the margin: 60 for blocking, and otherwise 0."),
+    ] = None,
+    temper: Annotated[
+        Literal["friendly", "choosy", "stubborn", "evil"],
+        Option(help="How soon local agents offer their lesser tracks."),
+    ] = "friendly",
+    automation: Annotated[
+        Literal["propose", "assisted", "automatic"],
+        Option(help="Commit no path, only the safe ones, or all."),
+    ] = "automatic",
+    threshold: Annotated[
+        float, Option(help="The chance of a conflict above which assisted asks a person.")
+    ] = 0.2,
+    options: Annotated[int, Option(help="How many paths to offer for an order.")] = 3,
+    areas: Annotated[Path | None, Option(metavar="FILE", help="Regroup the agents' areas.")] = None,
+    norms: Annotated[Path | None, Option(metavar="FILE", help="Other norm tables.")] = None,
+    subscriptions: Annotated[
+        Path | None, Option(metavar="FILE", help="Standing wishes for tracks.")
+    ] = None,
+    model: shared.ModelFile = "published",
+    replications: Annotated[
+        int, Option(help="How often drivers try each train; with 0, no chance is given.")
+    ] = 10,
+    seed: shared.Seed = 0,
+    report: Annotated[bool, Option(help="Draw report.html.")] = True,
+) -> None:
+    """Find paths for extra trains that move no other train."""
+    from rail_kit.output import check_results, write_files
+    from rail_kit.tables import to_csv
+    from rail_ops.requests.requesting import request
+
+    names = [*(f"{name}.csv" for name in _TABLES), "scenario.toml", "summary.json"]
+    names += ["report.html"] * report
+    check_results([out / name for name in names], [scenario, orders, areas, norms, subscriptions])
+    with progress_bars() as progress:
+        result = request(
+            scenario,
+            orders,
+            margin=margin,
+            supplement=supplement,
+            buffer_s=buffer,
+            temper=temper,
+            automation=automation,
+            threshold=threshold,
+            options=options,
+            areas=areas,
+            norms=norms,
+            subscriptions=subscriptions,
+            model=model,
+            replications=replications,
+            seed=seed,
+            progress=progress,
+        )
+    tables = [getattr(result, name) for name in _TABLES]
+    truths = [list(table.select_dtypes(bool)) for table in tables]
+    contents = [
+        to_csv(table.assign(**{name: table[name].astype(str).str.lower() for name in columns}))
+        for table, columns in zip(tables, truths, strict=True)
+    ]
+    contents += [result.scenario.to_toml(), json.dumps(result.summary, indent=2) + "\n"]
+    if report:
+        from driver_lab.report import requests_report
+
+        contents.append(requests_report(result))
+    write_files({out / name: content for name, content in zip(names, contents, strict=True)})
+    _show(result)
+    if not report and (out / "report.html").exists():
+        warn(f"{out / 'report.html'} shows an earlier run")
+    say(f"Wrote {out}")
+
+
+def _show(result: "PathRequests") -> None:
+    say(result.finding)
+    header, rows = result.overview()
+    show_table(header, rows[:_SHOWN], names=4)
+    if len(rows) > _SHOWN:
+        say(f"... and {len(rows) - _SHOWN:,} more in answers.csv")
+    for train, reason in result.answers[["train", "reason"]].to_numpy()[:_SHOWN]:
+        if reason:
+            say(f"{train}: {reason}.")
+    for caution in result.cautions:
+        warn(caution)

@@ -1,0 +1,1 @@
+"""Paths for extra trains, found by agents that move no other train."""

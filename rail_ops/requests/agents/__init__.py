@@ -1,0 +1,1 @@
+"""The regional and local agents, and what they say to one another."""

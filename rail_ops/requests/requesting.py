@@ -1,0 +1,106 @@
+"""Answers a queue of orders for extra trains."""
+
+from pathlib import Path
+from typing import Literal, get_args
+
+from msgspec.structs import replace
+
+from driver_agent import InputError, Model, load_model
+from rail_kit.parallel import Progress
+from rail_ops.capacity.traffic import Traffic
+from rail_ops.capacity.trials import Drivers
+from rail_ops.crews.tables.cells import TableSource
+from rail_ops.requests.agents.local import Temper
+from rail_ops.requests.agents.staff import Staff
+from rail_ops.requests.desk import Ask, Automation, Desk
+from rail_ops.requests.margins import FLAT_NORMS, Blocking, ByNorms, Margin
+from rail_ops.requests.result import PathRequests, gather
+from rail_ops.requests.risk import Risks
+from rail_ops.requests.tables.orders import read_orders
+from rail_ops.requests.tables.settings import read_areas, read_norms, read_subscriptions
+from rail_ops.requests.ways import Ways
+from rail_sim.replications.batches import layout_of
+from rail_sim.replications.simulation import open_sound
+from rail_sim.scenario.format import AnyScenario
+
+MarginName = Literal["flat", "norms", "blocking"]
+
+_BUFFER = 60  # s between blocking times. The other margins have theirs built in.
+
+
+def request(
+    scenario: AnyScenario | str | Path,
+    orders: TableSource,
+    *,
+    margin: MarginName = "blocking",
+    supplement: float = 0.1,
+    buffer_s: float | None = None,
+    temper: Temper = "friendly",
+    automation: Automation = "automatic",
+    threshold: float = 0.2,
+    options: int = 3,
+    areas: TableSource | None = None,
+    norms: TableSource | None = None,
+    subscriptions: TableSource | None = None,
+    ask: Ask | None = None,
+    model: Model | str | Path | None = None,
+    replications: int = 10,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> PathRequests:
+    """Find each order a path that moves no other train, and commit them one by one.
+
+    `supplement` is the share that is added to the fastest run. Each train is driven `replications`
+    times for the chance of a conflict; with 0 there is none. Where a person is needed, `ask` is
+    given the train and its options, and returns the number of one or None.
+    """
+    for value, kind in ((margin, MarginName), (temper, Temper), (automation, Automation)):
+        if value not in get_args(kind):
+            raise InputError(f"there is no {value!r}; choose from {', '.join(get_args(kind))}")
+    buffer_s = _BUFFER * (margin == "blocking") if buffer_s is None else buffer_s
+    _check(supplement, buffer_s, threshold, options, replications)
+    if automation == "assisted" and not replications:
+        raise InputError("assisted needs the chance of a conflict, so at least 1 replication")
+    if norms is not None and margin != "norms":
+        raise InputError(f"a table of norms needs the margin norms, and not {margin}")
+    sound = open_sound(scenario)
+    queue, stock = read_orders(orders, layout_of(sound))
+    sound = replace(sound, stock=sound.stock | stock)
+    traffic = Traffic(layout_of(sound))
+    grouped = read_areas(areas, traffic.places, temper)
+    wishes = read_subscriptions(subscriptions, traffic.places, traffic.layout)
+    staff = Staff(grouped, _margin(margin, norms, round(buffer_s)), wishes)
+    staff.publish(traffic.closures())
+    for train in traffic.layout.trains:
+        staff.publish(traffic.bookings(train))
+    model = model if isinstance(model, Model) else load_model(model or "published")
+    risks = Risks(traffic, Drivers(model, replications, seed)) if replications else None
+    desk = Desk(staff, Ways(traffic, supplement), risks, automation, threshold, options, ask)
+    answers = []
+    for done, order in enumerate(queue):
+        if progress:
+            progress("Answering orders", done, len(queue))
+        answers.append(desk.answer(order))
+    if progress:
+        progress("Answering orders", len(queue), len(queue))
+    settings: dict[str, object] = {"margin": margin, "supplement": supplement, "buffer_s": buffer_s}
+    settings |= {"automation": automation, "replications": replications, "seed": seed}
+    return gather(sound, answers, staff, grouped, settings)
+
+
+def _check(supplement: float, buffer: float, threshold: float, options: int, runs: int) -> None:
+    for name, value, least, most in (
+        ("the supplement", supplement, 0, 1),
+        ("the buffer", buffer, 0, 3600),
+        ("the threshold", threshold, 0, 1),
+        ("the number of options", options, 1, 100),
+        ("replications", runs, 0, 1000),
+    ):
+        if not least <= value <= most:
+            raise InputError(f"{name} must be from {least} to {most:,}, and is {value:g}")
+
+
+def _margin(name: MarginName, norms: TableSource | None, buffer: int) -> Margin:
+    if name == "blocking":
+        return Blocking(buffer)
+    return ByNorms(FLAT_NORMS if name == "flat" else read_norms(norms), buffer)
