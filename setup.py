@@ -74,7 +74,7 @@ setup(
     ],
     package_dir=SHIPPED,
     package_data={
-        "": ["py.typed", "**/*.[ch]", "**/*.css", "**/*.html", "**/*.json"],
+        "": ["py.typed", "**/*.[ch]", "**/*.css", "**/*.html", "**/*.js", "**/*.json"],
         "driver_lab.logs": ["**/*"],
         "driver_lab.examples": ["**/*"],
     },

@@ -1,6 +1,7 @@
 """`driver-agent simulate`."""
 
 import shutil
+from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from rail_sim.replications.simulation import Simulation
 
 _DRAWN = 20  # replications whose trajectories the report draws
+_DRAWN_RIDES = 40_000  # on a large network it draws fewer, with about so many rides in all
 
 
 class Host(StrEnum):
@@ -54,7 +56,7 @@ def command(
     from driver_agent import load_model, settings
     from rail_kit.output import check_results
     from rail_sim.replications.simulation import cluster, open_sound, simulate
-    from rail_sim.scenario.format import without_checks
+    from rail_sim.scenario.format import NetworkScenario, without_checks
 
     tables = {"calls": calls, "occupations": occupations, "delays": delays}
     names = ["driving_times.csv", "summary.json", *["report.html"] * report]
@@ -62,8 +64,12 @@ def command(
     check_results([*(out / name for name in names), record], [scenario, model])
     unfinished = out / ".unfinished"
     with cluster(scheduler), progress_bars() as progress:
+        sound = open_sound(scenario)
+        on_network = isinstance(sound, NetworkScenario)
+        rides = sum(service.count * (len(service.calls) - 1) for service in sound.trains)
+        drawn = min(_DRAWN, max(_DRAWN_RIDES // rides, 1)) if on_network else _DRAWN
         simulation = simulate(
-            without_checks(open_sound(scenario)) if no_checks else scenario,
+            without_checks(sound) if no_checks else sound,
             model=load_model(model),
             driver=driver,
             settings=None if preset is None else settings.preset(preset),
@@ -72,15 +78,15 @@ def command(
             jobs=jobs,
             host=host.value,
             step=step,
-            trajectories=_DRAWN if report else 0,
+            trajectories=drawn if report else 0,
             calls=calls,
             occupations=occupations,
-            delays=delays,
+            delays=delays or (report and on_network),
             record=record,
             resume=unfinished,
             progress=progress,
         )
-    save(simulation, out, report=report)
+    save(simulation, out, report=report, tables=[name for name in tables if tables[name]])
     shutil.rmtree(unfinished, ignore_errors=True)
     show(simulation)
     if not report and (out / "report.html").exists():
@@ -91,7 +97,7 @@ def command(
     say(f"Wrote {out}")
 
 
-def save(simulation: "Simulation", out: Path, *, report: bool) -> None:
+def save(simulation: "Simulation", out: Path, *, report: bool, tables: Sequence[str] = ()) -> None:
     from rail_kit.output import write_files
     from rail_kit.tables import to_csv
 
@@ -99,9 +105,8 @@ def save(simulation: "Simulation", out: Path, *, report: bool) -> None:
         out / "driving_times.csv": to_csv(simulation.driving_times.round(3)),
         out / "summary.json": simulation.summary_json(),
     }
-    for name in ("calls", "occupations", "delays"):
-        if (table := getattr(simulation, name)) is not None:
-            files[out / f"{name}.csv"] = to_csv(table.round(3))
+    for name in tables:
+        files[out / f"{name}.csv"] = to_csv(getattr(simulation, name).round(3))
     if report:
         from driver_lab.report import simulation_report
 

@@ -5,13 +5,9 @@ from collections.abc import Mapping, Sequence
 from matplotlib.figure import Figure
 
 from driver_agent.errors import InputError
-from driver_lab.report.figures.simulated_paths import (
-    draw_stairway,
-    draw_time_distance,
-    first_trains,
-)
+from driver_lab.report.figures.simulated_paths import SimulatedPaths
 from driver_lab.report.figures.speeds import draw_speeds
-from driver_lab.report.figures.style import label, plot_style
+from driver_lab.report.figures.style import WIDE, label, plot_style
 from driver_lab.report.pages.gallery import Times, tightest_trains
 from driver_lab.studies.comparison import Comparison
 from driver_lab.studies.comparison.matching import Section, section_name
@@ -52,8 +48,12 @@ def plot_speeds(
 
 
 def plot_time_distance(simulation: Simulation, trains: Sequence[str] = ()) -> Figure:
-    """The paths of the named trains, or of the first few, with their bands."""
-    return draw_time_distance(simulation, trains or first_trains(simulation))
+    """The paths of the named trains, or of the first few, with their bands.
+
+    On a network it runs along the first one's way, and has the other trains there in grey.
+    """
+    paths = SimulatedPaths(simulation)
+    return paths.time_distance(trains or paths.first_trains())(WIDE)
 
 
 def plot_stairway(
@@ -61,9 +61,8 @@ def plot_stairway(
 ) -> Figure:
     """The blocking times of the named trains, or of the tightest pair, with their bands."""
     blocking = blocking or blocking_times(simulation)
-    return draw_stairway(
-        simulation, blocking.blocks, trains or tightest_trains(simulation, blocking)
-    )
+    paths = SimulatedPaths(simulation)
+    return paths.stairway(blocking.blocks, trains or tightest_trains(simulation, blocking))(WIDE)
 
 
 def _by_name(result: Simulation | Sweep | Mapping[str, Simulation]) -> dict[str, list[Simulation]]:

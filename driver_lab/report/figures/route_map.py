@@ -67,8 +67,8 @@ def draw_map(
     axes.plot(*inches(metres(waits)).T, "x", color=LIMIT, markersize=4.5, zorder=3)
     places = inches(metres(list(stations.values())))
     axes.plot(*places.T, "o", color=INK, markerfacecolor="white", markersize=5, zorder=4)
-    _name(axes, dict(zip(stations, places, strict=True)), np.concatenate(lines), width)
-    _scale_bar(axes, scale)
+    name_places(axes, dict(zip(stations, places, strict=True)), np.concatenate(lines), width)
+    scale_bar(axes, scale)
     return figure
 
 
@@ -77,13 +77,19 @@ def _thinned(ride: Ride, most: int) -> Floats:
     return np.asarray(ride.fixes[["latitude", "longitude"]].to_numpy()[rows])
 
 
-def _name(axes: Axes, places: dict[str, Floats], track: Floats, width: float) -> None:
+def name_places(
+    axes: Axes,
+    places: dict[str, Floats],
+    track: Floats,
+    width: float,
+    rises: Sequence[float] = (0.0, 0.115, -0.115),
+) -> None:
     """Each name goes where it hides least of the line, or is left out if others leave no room."""
     taken: list[_Box] = [(x - 0.03, y - 0.03, x + 0.03, y + 0.03) for x, y in places.values()]
     for name, (x, y) in places.items():
         text = label(name, 26)
         wide = 0.9 * text_width(text)
-        corners = [(x + dx, y + dy) for dy in (-0.085, 0.03, -0.2) for dx in (0.08, -0.08 - wide)]
+        corners = [(x + dx, y + dy - _LINE / 2) for dy in rises for dx in (0.08, -0.08 - wide)]
         boxes = [(left, low, left + wide, low + _LINE) for left, low in corners]
         free = [b for b in boxes if 0 < b[0] < width - wide and not any(_meet(b, t) for t in taken)]
         if free:
@@ -97,7 +103,7 @@ def _meet(one: _Box, other: _Box) -> bool:
     return one[0] < other[2] and other[0] < one[2] and one[1] < other[3] and other[1] < one[3]
 
 
-def _scale_bar(axes: Axes, scale: float) -> None:
+def scale_bar(axes: Axes, scale: float) -> None:
     lengths = [step * 10.0**power for power in range(7) for step in (1, 2, 5)]
     length = max(each for each in lengths if each * scale <= 1.2)
     axes.plot([0.1, 0.1 + length * scale], [0.15, 0.15], color=MUTED, linewidth=1.5)

@@ -19,7 +19,6 @@ from driver_lab.report.figures.style import (
 from driver_lab.studies.comparison.matching import Section
 from driver_lab.studies.comparison.speeds import SpeedBand, real_speeds
 from fitting.rides import Run
-from rail_sim.scenario.format import Line
 
 # Closer together near the stations, where the speed changes most in a metre.
 _SHARES = (1 - np.cos(np.linspace(0, np.pi, 101))) / 2
@@ -36,9 +35,9 @@ def draw_speeds(
 ) -> Figure:
     """At least one driver must have a band on the section. Only the first one's is filled."""
     driven = {name: own[section] for name, own in bands.items() if section in own}
-    lines = next(iter(driven.values())).lines
-    start, end = _ends(lines[0], section)
-    kilometres = _SHARES * (end - start) / 1000
+    limits = next(iter(driven.values())).limits
+    length = limits[0].length_m
+    kilometres = _SHARES * length / 1000
     figure, axes = new_card(3.0 if legend else 2.4, 0.58)
     real = [run for run in real_runs if (run.origin, run.destination) == section]
     palette = colours(list(bands))
@@ -51,11 +50,11 @@ def draw_speeds(
             axes.plot(kilometres, low, kilometres, high, color=colour, lw=0.7, linestyle=":")
         width = 1.1 if rank else 1.7
         axes.plot(kilometres, middle, color=colour, lw=width, zorder=layer, label=label(name, 22))
-    _real_rides(axes, real, end - start)
-    for rank, steps in enumerate(dict.fromkeys(_limits(line, section) for line in lines)):
-        shares, limits = np.transpose(steps)
+    _real_rides(axes, real, length)
+    for rank, steps in enumerate(dict.fromkeys(each.steps for each in limits)):
+        shares, speeds = np.transpose(steps)
         name = "" if rank else "limit"
-        axes.step(shares * kilometres[-1], limits, where="post", color=LIMIT, lw=0.9, label=name)
+        axes.step(shares * kilometres[-1], speeds, where="post", color=LIMIT, lw=0.9, label=name)
     axes.set(xlim=(0, kilometres[-1]), ylim=(0, None), xlabel="Distance (km)", ylabel="km/h")
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 4, 5, 10]))
@@ -80,17 +79,3 @@ def _real_rides(axes: Axes, runs: Sequence[Run], length: float) -> None:
             zorder=4,
             label="" if index else "observed",
         )
-
-
-def _ends(line: Line, section: Section) -> tuple[float, float]:
-    places = {station.name: station.position_m for station in line.stations}
-    return places[section[0]], places[section[1]]
-
-
-def _limits(line: Line, section: Section) -> tuple[tuple[float, float], ...]:
-    """(From this share of the section, km/h), and the last limit again at its end."""
-    start, end = _ends(line, section)
-    first = next(limit for at, limit in reversed(line.speed_limits) if at <= start)
-    steps = [(0.0, first)]
-    steps += [((at - start) / (end - start), v) for at, v in line.speed_limits if start < at < end]
-    return (*steps, (1.0, steps[-1][1]))

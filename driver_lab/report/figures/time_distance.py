@@ -147,19 +147,24 @@ def _spread(places: Floats, gap: float) -> Floats:
     return np.asarray(np.clip((down + up) / 2, slack[0], slack[-1]) + steps)
 
 
-def _finish(figure: Figure, axes: Axes) -> Figure:
+def clock_axis(axes: Axes, width: float) -> None:
+    """Times of day along the bottom, as many as fit a figure of this width."""
     start, end = axes.get_xlim()
-    width = figure.get_figwidth()
     fitting = (step for step in _CLOCK_STEPS if (end - start) / step <= 1.2 * width - 1.5)
     step = next(fitting, 86_400 * (1 + (end - start) // (3 * 86_400)))
     axes.xaxis.set_major_locator(MultipleLocator(step))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: _clock(time, step < 60)))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: clock(time, step < 60)))
     axes.grid(axis="x")
+
+
+def _finish(figure: Figure, axes: Axes) -> Figure:
+    width = figure.get_figwidth()
+    clock_axis(axes, width)
     longest = max((text_width(str(line.get_label())) for line in axes.get_lines()), default=0.0)
     add_legend(figure, axes, "outside upper right", max(int(width / (longest + 0.7)), 1))
     return figure
 
 
-def _clock(time: float, with_seconds: bool) -> str:
+def clock(time: float, with_seconds: bool = False) -> str:
     minutes, seconds = divmod(round(time) % 86_400, 60)
     return f"{minutes // 60:02}:{minutes % 60:02}" + f":{seconds:02}" * with_seconds

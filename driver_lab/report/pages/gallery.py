@@ -12,11 +12,7 @@ from matplotlib.figure import Figure
 
 from driver_lab.report.figures.line_profile import draw_line_profile
 from driver_lab.report.figures.route_map import draw_map
-from driver_lab.report.figures.simulated_paths import (
-    draw_stairway,
-    draw_time_distance,
-    first_trains,
-)
+from driver_lab.report.figures.simulated_paths import SimulatedPaths
 from driver_lab.report.figures.speeds import draw_speeds
 from driver_lab.report.figures.style import CARD, WIDE
 from driver_lab.report.figures.violins import draw_violins
@@ -46,7 +42,7 @@ class Card:
 
 @dataclass(frozen=True)
 class Stairway:
-    card: Card
+    cards: list[Card]
     finding: str
     pairs: Table
     parts: Table
@@ -101,7 +97,7 @@ def speed_cards(
     progress: Progress | None,
 ) -> list[Card]:
     bands = {name: speed_bands(own) for name, own in simulations.items()}
-    driven = [at for at in sections if any(at in own and own[at].lines for own in bands.values())]
+    driven = [at for at in sections if any(at in own for own in bands.values())]
     cards = []
     for done, section in enumerate(driven, 1):
         title = section_name(section)
@@ -115,30 +111,40 @@ def map_cards(rides: Sequence[Ride], runs: Sequence[Run], lines: Sequence[Scenar
     """One, or none if no ride has coordinates."""
     placed = [ride for ride in rides if not is_charted(ride)]
     draw = partial(draw_map, placed, [run for run in runs if not is_charted(run)], lines)
-    return [Card("", _in_two_widths(draw, "Map of the rides"))] if placed else []
+    return [Card("", in_two_widths(draw, "Map of the rides"))] if placed else []
 
 
 def line_card(scenario: Scenario, runs: Sequence[Run]) -> Card:
     line = scenario.line
-    picture = _in_two_widths(partial(draw_line_profile, scenario, runs), f"Along {scenario.name}")
+    picture = in_two_widths(partial(draw_line_profile, scenario, runs), f"Along {scenario.name}")
     level = "" if line.gradients else ", taken to be level"
     caption = f"{line.length_m / 1000:,.1f} km and {counted(len(line.stations), 'station')}{level}."
     return Card(scenario.name, picture, caption)
 
 
-def time_distance_cards(simulation: Simulation, name: str) -> list[Card]:
-    """One, or none for a network or without trajectories."""
-    if not (simulation.trajectories and isinstance(simulation.scenario, Scenario)):
+def time_distance_cards(simulation: Simulation, name: str, most_ways: int = 1) -> list[Card]:
+    """One for a line, one for each of a network's main ways, and none without trajectories."""
+    if not any(each.points for each in simulation.trajectories):
         return []
-    trains = first_trains(simulation)
+    paths = SimulatedPaths(simulation)
+    if paths.on_network:
+        return [_way_card(simulation, paths, at, name) for at in paths.main_trains(most_ways)]
+    trains = paths.first_trains()
     total = len({each.train for each in simulation.trajectories})
     some = f"The first {len(trains)} of {total:,} trains; " if len(trains) < total else ""
-    picture = _in_two_widths(partial(draw_time_distance, simulation, trains), "Time and distance")
+    picture = in_two_widths(paths.time_distance(trains), "Time and distance")
     title = ", ".join(filter(None, (simulation.scenario.name, name)))
     return [Card(title, picture, f"{some}{_replications(simulation)}.")]
 
 
-def _in_two_widths(draw: Callable[[float], Figure], description: str) -> Markup:
+def _way_card(simulation: Simulation, paths: SimulatedPaths, train: str, name: str) -> Card:
+    picture = in_two_widths(paths.time_distance(paths.with_company([train])), "Time and distance")
+    title = ", ".join(filter(None, (f"Along the way of {train}", name)))
+    caption = "With the trains that share or oppose it, the closest in colour"
+    return Card(title, picture, f"{caption}; {_replications(simulation)}.")
+
+
+def in_two_widths(draw: Callable[[float], Figure], description: str) -> Markup:
     """The page shows the one that fits: a wide diagram shrunk to a phone cannot be read."""
     both = Markup('<div class="on-laptop">{}</div><div class="on-phone">{}</div>')
     return both.format(*(embed(draw(width), description) for width in (WIDE, CARD)))
@@ -150,7 +156,7 @@ def _replications(simulation: Simulation) -> str:
 
 def tightest_trains(simulation: Simulation, blocking: BlockingTimes) -> list[str]:
     if blocking.pairs.empty:
-        return first_trains(simulation)[:1]
+        return SimulatedPaths(simulation).first_trains()[:1]
     return list(_by_risk(blocking.pairs).iloc[0][["leader", "follower"]])
 
 
@@ -161,20 +167,37 @@ def _by_risk(pairs: pd.DataFrame) -> pd.DataFrame:
 
 
 def stairway(simulation: Simulation, name: str) -> Stairway | None:
-    """None on a network, on a line without signals, or where no train reaches one."""
-    drawn = has_blocks(simulation) and isinstance(simulation.scenario, Scenario)
-    blocking = blocking_times(simulation) if drawn else None
-    if blocking is None or blocking.blocks.empty:
+    """None on a line without signals, or where no train reaches one."""
+    if not has_blocks(simulation):
         return None
-    trains = tightest_trains(simulation, blocking)
-    picture = _in_two_widths(
-        partial(draw_stairway, simulation, blocking.blocks, trains), "Stairway"
-    )
+    return stairway_of(simulation, blocking_times(simulation), name)
+
+
+def stairway_of(
+    simulation: Simulation, blocking: BlockingTimes, name: str, cards: Sequence[Card] = ()
+) -> Stairway | None:
+    """Unless it is given `cards`, it draws the tightest pair."""
+    if blocking.blocks.empty:
+        return None
+    tables = (_headway_finding(blocking), _pair_table(blocking.pairs))
+    if cards:
+        return Stairway(list(cards), *tables, ((), []))
+    trains, blocks = tightest_trains(simulation, blocking), blocking.blocks
+    draw = SimulatedPaths(simulation).stairway(blocks, trains, _tightest_time(blocking, trains))
     which = "The tightest pair of trains; " if len(trains) > 1 else ""
     title = ", ".join(filter(None, (f"Train{'s' * (len(trains) > 1)} {listed(trains)}", name)))
-    card = Card(title, picture, f"{which}{_replications(simulation)}.")
-    parts = _part_table(blocking.blocks[blocking.blocks["train"] == trains[-1]])
-    return Stairway(card, _headway_finding(blocking), _pair_table(blocking.pairs), parts)
+    card = Card(title, in_two_widths(draw, "Stairway"), f"{which}{_replications(simulation)}.")
+    return Stairway([card], *tables, _part_table(blocks[blocks["train"] == trains[-1]]))
+
+
+def _tightest_time(blocking: BlockingTimes, trains: Sequence[str]) -> float | None:
+    """When the leader is on the tightest pair's critical track. A line is drawn whole."""
+    if "track" not in blocking.blocks or blocking.pairs.empty:
+        return None
+    pair, blocks = _by_risk(blocking.pairs).iloc[0], blocking.blocks
+    there = (blocks["track"] == pair["critical_track"]) & (blocks["from_m"] == pair["critical_m"])
+    zones = blocks["block"].isin(blocks.loc[there, "block"])
+    return float(blocks.loc[zones & (blocks["train"] == trains[0]), "entry_s"].median())
 
 
 def _headway_finding(blocking: BlockingTimes) -> str:
@@ -182,11 +205,13 @@ def _headway_finding(blocking: BlockingTimes) -> str:
     if headways.empty:
         return "No train follows another through a block."
     conflicts = int(headways["conflict"].sum())
+    overlaps = f"Blocking times overlap in {f'{conflicts:,}' if conflicts else 'none'} of "
+    if "critical_track" in headways:  # a mean headway says nothing of trains that cross or meet
+        return f"{overlaps}{counted(len(headways), 'case')} of two trains using a track in turn."
     return (
         f"The minimum headway is {seconds(headways['minimum_headway_s'].mean())} on average, and "
         f"most often set by the block from km {headways['critical_m'].mode().iloc[0] / 1000:.1f}. "
-        f"Blocking times overlap in {f'{conflicts:,}' if conflicts else 'none'} of "
-        f"{counted(len(headways), 'case')} of one train following another."
+        f"{overlaps}{counted(len(headways), 'case')} of one train following another."
     )
 
 
@@ -205,18 +230,27 @@ def _pair_table(pairs: pd.DataFrame) -> Table:
             pair["follower"],
             *(number(pair[key]) for key in ("replications", *times)),
             percent(pair["conflict_probability"]),
-            number(pair["critical_m"] / 1000, 1),
+            _on_track(pair.get("critical_track"), number(pair["critical_m"] / 1000, 1)),
         )
         for _, pair in _by_risk(pairs).head(_MOST_PAIRS).iterrows()
     ]
 
 
+def _on_track(track: str | None, kilometres: str) -> str:
+    return kilometres if track is None else f"{track}, {kilometres}"
+
+
 def _part_table(blocks: pd.DataFrame) -> Table:
-    means = blocks.groupby(["from_m", "to_m"])[list(PARTS)].mean()
+    place = [key for key in ("track", "from_m", "to_m") if key in blocks]
+    means = blocks.groupby(place, sort="track" not in blocks)[list(PARTS)].mean()
     header = ("Block, km", "Set-up", "Sight", "Approach", "Occupation", "Clearing", "Release")
     return (*header, "Total"), [
-        (f"{start / 1000:.2f} to {end / 1000:.2f}", *map(number, parts), number(parts.sum()))
-        for (start, end), parts in means.iterrows()
+        (
+            _on_track(track[0] if track else None, f"{start / 1000:.2f} to {end / 1000:.2f}"),
+            *map(number, parts),
+            number(parts.sum()),
+        )
+        for (*track, start, end), parts in means.iterrows()
     ]
 
 

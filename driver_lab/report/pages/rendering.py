@@ -1,11 +1,15 @@
 """Fills a template, and puts figures into it, to give one file that works offline."""
 
+import base64
+import hashlib
 import io
 import math
 import re
 import warnings
 from functools import cache
 from importlib.metadata import version
+from importlib.resources import files
+from typing import NamedTuple
 
 import jinja2
 from markupsafe import Markup, escape
@@ -15,6 +19,20 @@ from driver_lab.report.figures.style import plot_style
 
 _PIXELS = 100  # per inch of a figure, at its natural size
 _LEAST_SCALE = 0.72  # a figure that would have to shrink further scrolls instead
+
+
+class Script(NamedTuple):
+    """A page runs no script but the one whose `digest` it names."""
+
+    text: Markup
+    digest: Markup
+
+
+def script(name: str) -> Script:
+    """A file of `templates/`."""
+    text = files("driver_lab.report").joinpath(f"templates/{name}").read_text(encoding="utf-8")
+    digest = base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
+    return Script(Markup(text), Markup(f"sha256-{digest}"))
 
 
 def render(template: str, **context: object) -> str:
@@ -85,5 +103,6 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters.update(number=number, percent=percent, embed=embed)
     return environment

@@ -1,9 +1,13 @@
 """The report of a simulation."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from driver_lab.report.figures.style import colours
 from driver_lab.report.pages import gallery
+from driver_lab.report.pages.network.findings import Findings
+from driver_lab.report.pages.network.page import MOST_ROWS_AT_END, network_parts
 from driver_lab.report.pages.rendering import number, percent, render
 from driver_lab.studies.comparison.matching import SECTION, section_name
 from driver_lab.studies.comparison.samples import PERCENTILES
@@ -11,6 +15,7 @@ from driver_lab.studies.sweep.measures import ON_TIME_S, punctuality
 from rail_kit.parallel import Progress
 from rail_kit.phrases import Table, counted, seconds
 from rail_sim.replications.simulation import Simulation
+from rail_sim.scenario.format import NetworkScenario
 
 _COUNTERS = {
     "trains": "Trains",
@@ -26,32 +31,61 @@ _COUNTERS = {
 
 def simulation_report(simulation: Simulation, *, progress: Progress | None = None) -> str:
     """One HTML page that needs no other file. The diagrams show the trajectories that were kept."""
+    if isinstance(simulation.scenario, NetworkScenario):
+        return _network_report(simulation, simulation.scenario, progress)
     name, rides = simulation.driver, simulation.driving_times
-    runs = {name: [simulation]}
     times = gallery.Times({name: rides})
     stairway = gallery.stairway(simulation, "")
     return render(
         "simulation.html",
-        title=f"{simulation.scenario.name or 'A scenario'}, simulated",
+        **_common_parts(simulation),
         finding=_finding(simulation),
         explanation=_explanation(rides),
-        cautions=[*gallery.fault_cautions(runs), *simulation.cautions],
-        facts={
+        sections=len(times.sections),
+        violins=times.cards({}, progress),
+        speeds=gallery.speed_cards(times.drawn(), {name: [simulation]}, (), progress),
+        paths=gallery.time_distance_cards(simulation, ""),
+        stairways=[stairway] if stairway else [],
+        by_section=_sections(rides),
+    )
+
+
+def _network_report(
+    simulation: Simulation, scenario: NetworkScenario, progress: Progress | None
+) -> str:
+    findings, summary, rides = Findings(simulation), simulation.summary, simulation.driving_times
+    punctual, finished = findings.punctuality(), summary["finished"] == summary["trains"]
+    lead = [] if punctual and finished else [_finding(simulation)]
+    sizes = rides.groupby(SECTION).size().nlargest(MOST_ROWS_AT_END)
+    busiest = rides[pd.MultiIndex.from_frame(rides[SECTION]).isin(sizes.index)]
+    guessed = ["Parts of this scenario are guessed. The end of the page says which."]
+    origin = findings.origin() if punctual else "No arrival has a planned time, so none is late."
+    return render(
+        "network/simulation.html",
+        **_common_parts(simulation, guessed if scenario.guesses else ()),
+        **network_parts(simulation, findings, progress),
+        finding=" ".join(filter(None, (*lead, punctual))),
+        explanation=f"{origin} {findings.likeliest()}",
+        by_section=_sections(busiest),
+    )
+
+
+def _common_parts(simulation: Simulation, cautions: Sequence[str] = ()) -> dict[str, object]:
+    name = simulation.driver
+    faults = gallery.fault_cautions({name: [simulation]})
+    return {
+        "title": f"{simulation.scenario.name or 'A scenario'}, simulated",
+        "cautions": [*faults, *simulation.cautions, *cautions],
+        "facts": {
             "Driver": name,
             **gallery.simulation_facts([simulation]),
             "Host": simulation.summary["host"],
         },
-        colours=colours([name]),
-        sections=len(times.sections),
-        violins=times.cards({}, progress),
-        speeds=gallery.speed_cards(times.drawn(), runs, (), progress),
-        real=False,
-        paths=gallery.time_distance_cards(simulation, ""),
-        stairways=[stairway] if stairway else [],
-        by_section=_sections(rides),
-        on_time_s=ON_TIME_S,
-        counters=[(title, number(simulation.summary[key])) for key, title in _COUNTERS.items()],
-    )
+        "colours": colours([name]),
+        "real": False,
+        "on_time_s": ON_TIME_S,
+        "counters": [(title, number(simulation.summary[key])) for key, title in _COUNTERS.items()],
+    }
 
 
 def _finding(simulation: Simulation) -> str:

@@ -1,7 +1,10 @@
 """Speed against distance: the band of the simulated rides, and how far real ones lie from it."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from statistics import mode
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,19 +14,32 @@ from driver_lab.studies.comparison.matching import Section
 from driver_lab.studies.comparison.samples import PERCENTILES
 from fitting.rides import Run
 from rail_kit.arrays import Floats
+from rail_sim.layout import Layout
+from rail_sim.replications.batches import layout_of
 from rail_sim.replications.simulation import Simulation
 from rail_sim.scenario.format import Line, Scenario
 from rail_sim.timeline import Leg, Timeline
 
 _MIDDLES = (np.arange(200) + 0.5) / 200
+_WAYS_TRIED = 25  # rides of a section, to find its usual way
 _COLUMNS = ["ride", "from", "to", "speed_error_kmh", "outside_kmh", "coverage"]
+
+
+class Limits(NamedTuple):
+    """`steps` has (from this share of a section, km/h), and the last limit again at its end."""
+
+    length_m: float
+    steps: tuple[tuple[float, float], ...]
 
 
 @dataclass
 class SpeedBand:
-    """The simulated rides of one section. Each fold of a study drives it on a line of its own."""
+    """The simulated rides of one section. Each fold of a study drives it on a line of its own.
 
-    lines: list[Line] = field(default_factory=list)
+    On a network, `limits` are those of the way that most rides take.
+    """
+
+    limits: list[Limits] = field(default_factory=list)
     rides: list[tuple[Timeline, Leg]] = field(default_factory=list)
 
     def at(self, shares: Floats) -> Floats:
@@ -38,14 +54,47 @@ class SpeedBand:
 def speed_bands(simulations: Iterable[Simulation]) -> dict[Section, SpeedBand]:
     bands: dict[Section, SpeedBand] = {}
     for simulation in simulations:
-        scenario = simulation.scenario
+        rides = defaultdict(list)
         for timeline in (Timeline(each) for each in simulation.trajectories if each.points):
             for leg in timeline.legs():
-                band = bands.setdefault((leg.origin, leg.destination), SpeedBand())
-                if isinstance(scenario, Scenario) and scenario.line not in band.lines:
-                    band.lines.append(scenario.line)
-                band.rides.append((timeline, leg))
+                rides[leg.origin, leg.destination].append((timeline, leg))
+        scenario = simulation.scenario
+        layout = None if isinstance(scenario, Scenario) else layout_of(scenario)
+        for section, own in rides.items():
+            band = bands.setdefault(section, SpeedBand())
+            band.rides += own
+            if isinstance(scenario, Scenario):
+                band.limits.append(_on_line(scenario.line, section))
+            elif layout is not None:
+                band.limits.append(mode(_on_network(layout, *ride) for ride in own[:_WAYS_TRIED]))
     return bands
+
+
+def _on_line(line: Line, section: Section) -> Limits:
+    places = {station.name: station.position_m for station in line.stations}
+    return _between(line.speed_limits, places[section[0]], places[section[1]])
+
+
+def _on_network(layout: Layout, timeline: Timeline, leg: Leg) -> Limits:
+    """To the nearest 50 m, since no two rides stop at quite the same place."""
+    courses, graph = timeline.trajectory.courses, layout.network.graph
+    kind = next(at.service.kind for at in layout.trains if at.name == timeline.trajectory.train)
+    halfway = timeline.passing_time(np.array([(leg.start + leg.end) / 2]))[0]
+    course = next((each for each in reversed(courses) if each.since <= halfway), courses[0])
+    limits = [
+        (origin + at, limit)
+        for name, up, origin in course.tracks
+        for at, limit in graph.lane(name, up).limits(kind)
+    ]
+    start, end = (50.0 * round(at / 50) for at in (leg.start, leg.end))
+    return _between(limits, start, max(end, start + 50))
+
+
+def _between(limits: Sequence[tuple[float, float]], start: float, end: float) -> Limits:
+    first = next((limit for at, limit in reversed(limits) if at <= start), limits[0][1])
+    steps = [(0.0, first)]
+    steps += [((at - start) / (end - start), limit) for at, limit in limits if start < at < end]
+    return Limits(end - start, (*steps, (1.0, steps[-1][1])))
 
 
 def real_speeds(run: Run, shares: Floats) -> Floats:
