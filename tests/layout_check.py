@@ -49,6 +49,7 @@ onload = () => {
     for (const width of WIDTHS) {
       frame.width = width;
       found[frame.name][width] = inspect(frame.contentDocument, width);
+      found[frame.name][width].acted = (ACT)(frame.contentWindow, frame.name);
     }
   }
   document.documentElement.textContent = "FOUND" + JSON.stringify(found) + "FOUND";
@@ -56,8 +57,11 @@ onload = () => {
 """
 
 
-def open_pages(pages, folder):
-    """For each named page and each width: faults, labels, tags, text and the count of pictures."""
+def open_pages(pages, folder, act="() => null"):
+    """For each named page and each width: faults, labels, tags, text and the count of pictures.
+
+    `act` is a JavaScript function of the page's window and name. Its result is under "acted".
+    """
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if chromium is None:
         pytest.skip("needs Chromium")
@@ -65,7 +69,7 @@ def open_pages(pages, folder):
         f'<iframe name="{name}" srcdoc="{html.escape(page)}"></iframe>'
         for name, page in pages.items()
     )
-    script = _SCRIPT.replace("WIDTHS", str([LAPTOP, PHONE]))
+    script = _SCRIPT.replace("WIDTHS", str([LAPTOP, PHONE])).replace("ACT", act)
     path = folder / "frames.html"
     path.write_text(f'<meta charset="utf-8">{frames}<script>{script}</script>', encoding="utf-8")
     flags = _FLAGS.split()

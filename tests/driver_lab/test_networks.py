@@ -35,6 +35,16 @@ def overlaps(occupations):
     return (before > rows["enters_s"]).sum()
 
 
+def test_a_report_has_the_causes_of_delay_without_their_table_being_written(tmp_path):
+    driver_agent("simulate", LOOP, "--out", tmp_path, "--driver", "flat-out", "--report")
+    assert {at.name for at in tmp_path.iterdir()} == {
+        "driving_times.csv",
+        "report.html",
+        "summary.json",
+    }
+    assert "Late on entering" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
 def test_the_example_runs_and_writes_who_was_where(tmp_path):
     flags = ["--replications", 3, "--occupations", "--delays", "--calls"]
     done = driver_agent("simulate", LOOP, "--out", tmp_path, *flags)

@@ -23,6 +23,7 @@ Window = tuple[float, float]
 
 _MOST_TRAINS = 8  # with a colour and a name
 _MOST_OTHERS = 200
+_LEAST_WINDOW_S = 3600.0
 _AROUND_S = 1200.0  # what is shown before and after a moment
 
 
@@ -78,17 +79,17 @@ class SimulatedPaths:
         return chosen or [next(iter(self._kept))]
 
     def with_company(self, trains: Sequence[str], around: float | None = None) -> list[str]:
-        """These, and then those that come closest to the first on its way."""
+        """These, and then those that run longest and closest beside the first on its way."""
         corridor, window = Corridor(self._scenario, trains[0]), self._window(trains[:1], around)
         times = np.linspace(*window, 200)
         own = corridor.positions(self._of(trains[0])[0], times)
         gaps = {}
         for name in self._others(corridor, trains, window):
             first, last = _span(self._kept[name][:1])
-            apart = abs(corridor.positions(self._of(name)[0], times) - own)
-            apart = apart[:, (first <= times) & (times <= last)]
-            if np.isfinite(apart).any():
-                gaps[name] = np.nanmin(apart)
+            other = corridor.positions(self._of(name)[0], times)
+            there = np.isfinite(other - own) & (first <= times) & (times <= last)
+            if there.any():
+                gaps[name] = abs(other - own)[there].min() - np.ptp(other[there])
         return [*trains, *sorted(gaps, key=gaps.__getitem__)][:_MOST_TRAINS]
 
     def time_distance(self, trains: Sequence[str]) -> Drawing:
@@ -153,7 +154,8 @@ class SimulatedPaths:
             return max(start - 300, around - _AROUND_S), min(end + 300, around + _AROUND_S)
         for first, last in [_span(self._kept[train]) for train in trains[1:]]:
             start, end = first if last < start else start, last if first > end else end
-        return start - 60, end + 60
+        margin = max((_LEAST_WINDOW_S - (end - start)) / 2, 60.0)
+        return start - margin, end + margin
 
     def _others(self, corridor: Corridor, trains: Sequence[str], window: Window) -> Iterator[str]:
         for name, own in self._kept.items():

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
@@ -18,6 +19,7 @@ from rail_kit.arrays import Floats
 _MARGIN = 0.4  # inches
 _GRAIN = 0.004  # inches: what is finer does not show
 _MOST_RINGS = 12
+_RING = 0.36  # inches across the largest
 _STATIONS_PER_INCH = 4  # of the width
 
 
@@ -29,9 +31,12 @@ def draw_delay_map(
     stations: Sequence[str],
     width: float,
 ) -> Figure:
-    """`late_s` is by track. Rings show `waits_s`, by place. The first `stations` get a name."""
-    low, high = plan.bounds()
-    room = np.array([width - 2 * _MARGIN, 6.0])
+    """`late_s` is by track. Rings show `waits_s`, by place. The first `stations` get a name.
+
+    A map shows the part of the network that trains use, and a schematic all of it.
+    """
+    low, high = plan.bounds(() if plan.schematic else late_s)
+    room = np.array([width - 2 * _MARGIN, 7.0])
     scale = np.full(2, (room / np.maximum(high - low, 1e-9)).min())
     if plan.schematic:  # its rows stay apart on a phone
         scale[1] = min(0.008, room[1] / max(high[1] - low[1], 1e-9))
@@ -50,15 +55,10 @@ def draw_delay_map(
     for rank, lines in sorted(graded.items()):
         colour, line = (UNUSED, thick / 2) if rank < 0 else (COLOURS[rank], thick)
         axes.add_artist(PathPatch(_as_one(lines), fill=False, ec=colour, lw=line, capstyle="round"))
-    worst = sorted(waits_s, key=lambda place: -waits_s[place])[:_MOST_RINGS]
-    for place in worst:
-        across = 26 * np.sqrt(waits_s[place] / waits_s[worst[0]])
-        if across > 6:
-            x, y = inches(plan.place(place))
-            axes.plot(x, y, "o", ms=across, mec=INK, mfc="#1c243018", mew=0.9, zorder=3)
-    named = {
-        name: inches(plan.stations[name]) for name in stations[: int(_STATIONS_PER_INCH * width)]
-    }
+    _draw_rings(axes, [(lost, inches(plan.place(place))) for place, lost in waits_s.items()])
+    places = [(name, inches(plan.stations[name])) for name in stations]
+    inside = [(name, at) for name, at in places if (abs(at - size / 2) < size / 2 - 0.35).all()]
+    named = dict(inside[: int(_STATIONS_PER_INCH * width)])
     dots = np.reshape(list(named.values()), (-1, 2))
     axes.plot(*dots.T, "o", color=INK, markerfacecolor="white", markersize=4, zorder=4)
     used = [line for rank, lines in graded.items() if rank >= 0 or not late_s for line in lines]
@@ -66,6 +66,22 @@ def draw_delay_map(
     if plan.geographic:
         scale_bar(axes, scale[0])
     return figure
+
+
+def _draw_rings(axes: Axes, waits: Sequence[tuple[float, Floats]]) -> None:
+    """Places too close to tell apart count as one. The area is in proportion to the time."""
+    totals: list[float] = []
+    centres: list[Floats] = []
+    for lost, place in sorted(waits, key=lambda each: -each[0]):
+        near = [at for at, centre in enumerate(centres) if np.hypot(*(centre - place)) < _RING]
+        if near:
+            totals[near[0]] += lost
+        elif len(centres) < _MOST_RINGS:
+            totals.append(lost)
+            centres.append(place)
+    for total, centre in zip(totals, centres, strict=True):
+        if (points := 72 * _RING * np.sqrt(total / max(totals))) > 6:
+            axes.plot(*centre, "o", ms=points, mec=INK, mfc="#1c243018", mew=0.7, zorder=3)
 
 
 def _as_one(lines: Sequence[Floats]) -> Path:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import count
+from itertools import count, pairwise
 
 import numpy as np
 
@@ -32,9 +32,9 @@ def schematic(graph: Graph) -> dict[str, Floats]:
     gap = min(_ROW, _HEIGHT / (max(rows) - min(rows) + 1))
     shapes = {}
     for lane in lanes:
-        ends = [(x[node], -gap * node_rows[node]) for node in (_start(lane), lane.end_node)]
+        start, end = ((x[node], -gap * node_rows[node]) for node in (_start(lane), lane.end_node))
         row = lane_rows.get(lane)
-        points = np.array(ends if row is None else _by_row(*ends, -gap * row, gap))
+        points = np.array([start, end] if row is None else _by_row(start, end, -gap * row, gap))
         shapes[lane.name] = points if lane.up else points[::-1]
     return shapes
 
@@ -193,25 +193,45 @@ def _rows(lanes: Sequence[Lane], x: dict[str, float]) -> tuple[dict[str, int], d
     node_rows: dict[str, int] = {}
     lane_rows: dict[Lane, int] = {}
     filled: dict[int, list[tuple[float, float]]] = defaultdict(list)
-    crossovers: set[tuple[str, ...]] = set()
+    joined: set[tuple[str, ...]] = set()
     for chain in _chains(lanes, x):
         nodes = _nodes(chain)
         anchors = [node_rows[node] for node in nodes if node in node_rows]
         between_rows = len(nodes) == len(set(anchors)) == 2 and chain[0].station is None
-        if between_rows and tuple(nodes) not in crossovers:
-            crossovers.add(tuple(nodes))
+        crossover = between_rows and tuple(nodes) not in joined
+        joined.update(pairwise(nodes))
+        if crossover:
             continue
         # A free end keeps its distance, or it would seem to join what lies beyond it.
         low, high = sorted((nodes[0], nodes[-1]), key=x.__getitem__)
         start = x[low] + (0.01 if low in node_rows else -3.0)
         end = max(x[high] - (0.01 if high in node_rows else -3.0), start + 1.0)
-        near = anchors[0] if anchors else 0
-        rows = (near + side * step for step in count() for side in (1, -1))
-        row = next(at for at in rows if all(b < start or end < a for a, b in filled[at]))
+        joints = [(x[node], node_rows[node]) for node in nodes if node in node_rows]
+        row = _best_row(filled, start, end, joints)
         filled[row].append((start, end))
         node_rows |= {node: row for node in nodes if node not in node_rows}
         lane_rows |= dict.fromkeys(chain, row)
     return node_rows, lane_rows
+
+
+def _best_row(
+    filled: dict[int, list[tuple[float, float]]],
+    start: float,
+    end: float,
+    joints: Sequence[tuple[float, int]],
+) -> int:
+    """The nearest free row above or below, whichever the `joints` reach across fewer tracks."""
+
+    def is_free(row: int, left: float, right: float) -> bool:
+        return all(b < left or right < a for a, b in filled[row])
+
+    def cost(row: int) -> tuple[int, int]:
+        passed = [(x, at) for x, own in joints for at in range(min(own, row) + 1, max(own, row))]
+        return sum(not is_free(at, x, x) for x, at in passed), abs(row - near)
+
+    near = joints[0][1] if joints else 0
+    free = (next(at for at in count(near, side) if is_free(at, start, end)) for side in (1, -1))
+    return min(free, key=cost)
 
 
 def _by_row(

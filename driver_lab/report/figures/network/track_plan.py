@@ -1,6 +1,7 @@
 """Where each track and station lies in a picture."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,8 +25,9 @@ class TrackPlan:
     geographic: bool
     schematic: bool
 
-    def bounds(self) -> tuple[Floats, Floats]:
-        points = np.concatenate(list(self.tracks.values()))
+    def bounds(self, names: Iterable[str] = ()) -> tuple[Floats, Floats]:
+        """The corners around these tracks, or around all."""
+        points = np.concatenate([self.tracks[name] for name in names or self.tracks])
         return points.min(axis=0), points.max(axis=0)
 
     def place(self, name: str) -> Floats:
@@ -40,7 +42,7 @@ def track_plan(graph: Graph) -> TrackPlan:
     nodes = network.nodes.items()
     degrees = {name: (at.longitude, at.latitude) for name, at in nodes if at.latitude is not None}
     given = {name: (at.x, at.y) for name, at in nodes if at.x is not None}
-    known, plane = max(degrees, given, key=len), None
+    known, plane = degrees if len(degrees) >= len(given) else given, None
     drawn = 2 * len(known) < len(names) or len(set(known.values())) < 2
     if drawn:
         tracks = schematic(graph)

@@ -77,7 +77,7 @@ def _map_and_replay(simulation: Simulation, _: Findings) -> dict[str, object]:
     calls = Counter(call.station for train in layout.trains for call in train.calls)
     ends = {train.calls[at].station for train in layout.trains for at in (0, -1)}
     stations = sorted(plan.stations, key=lambda name: -calls[name] * (3 if name in ends else 1))
-    draw = partial(draw_delay_map, plan, late, waits, stations)
+    draw = partial(draw_delay_map, plan, late, waits, [name for name in stations if calls[name]])
     parts = {"map": in_two_widths(draw, "Map of delays"), "plan": plan, "rings": bool(waits)}
     if not (shown := _typical(simulation)):
         return parts | {"replay": None}

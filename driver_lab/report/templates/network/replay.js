@@ -41,6 +41,7 @@
       timed: timed.map(call => call[0]), late: timed.map(call => Math.max(call[3], 0)),
     };
   });
+  const called = new Set(trains.flatMap(train => train.calls.map(call => call[1])));
   const first = trains.reduce((least, train) => Math.min(least, train.first), Infinity);
   const last = trains.reduce((most, train) => Math.max(most, train.last), first);
 
@@ -147,12 +148,14 @@
     const lanes = state.picked?.courses.flatMap(course => ways[course[1]].lanes) ?? [];
     if (!tinted) stroke(lanes.map(lane => lineOf(tracks[lane >> 1])), PICKED, width + 0.6);
     const names = [[view.width - 140, 8, 140], [view.width - 140, 28, 140]];  // the buttons
-    const most = view.width * view.height / 9000 + 8;
-    for (const [text, ...place] of data.stations) {
-      const at = onScreen(place);
-      if (names.length < most && inSight(at) && name(text, at, MUTED, names, [18, -30]))
+    const most = view.width * view.height / 20000 + 8;
+    // Stations where no train calls are named only from close by.
+    data.stations.forEach(([text, ...place], number) => {
+      const at = onScreen(place), wanted = called.has(number) || view.zoom >= 4 || data.schematic;
+      const rises = data.schematic ? [18, -30] : [7, -19];
+      if (wanted && names.length < most && inSight(at) && name(text, at, MUTED, names, rises))
         dot(at, 2.5, "#fff", MUTED);
-    }
+    });
     if (data.metre) drawScale();
     Object.assign(backdrop, {of, names});
     Object.assign(backdrop.picture, {width: canvas.width, height: canvas.height});
@@ -181,8 +184,11 @@
     }
     const taken = [...backdrop.names];
     for (const {train, head} of seen.reverse()) {
-      if (train === state.picked) name(train.name, head, PICKED, taken, [-26, 14]) || name(train.name, head, PICKED, [], [-26, 14]);
-      else if (seen.length <= 25) name(train.name, head, INK, taken, [-20, 9]);
+      if (train !== state.picked) {
+        if (seen.length <= 25) name(train.name, head, INK, taken, [-20, 9]);
+      } else if (!name(train.name, head, PICKED, taken, [-26, 14])) {
+        name(train.name, head, PICKED, [], [-26, 14]);
+      }
     }
   }
 
