@@ -17,7 +17,7 @@ from fitting.rides import Ride, Run
 from rail_kit.parallel import Progress
 from rail_kit.phrases import Table, counted
 from rail_sim.replications.simulation import Simulation
-from rail_sim.scenario.format import Scenario
+from rail_sim.scenario.format import NetworkScenario, Scenario
 
 _MOST_ROUTES = 4
 _TITLES = {
@@ -130,6 +130,8 @@ def _routes(simulations: Sequence[Simulation]) -> list[Simulation]:
 def _has_timetable(simulation: Simulation) -> bool:
     """A study starts a train on every section at once, and their paths show nothing."""
     trains = simulation.scenario.trains
+    if isinstance(simulation.scenario, NetworkScenario):  # a study makes none
+        return True
     return len(trains) == 1 or len({train.calls[0].departure for train in trains}) > 1
 
 

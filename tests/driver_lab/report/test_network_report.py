@@ -97,7 +97,7 @@ def seen(meeting, tmp_path_factory):
     late = next(each for each in meeting.trajectories if each.train == NASTY)
     run_m = Timeline(late).position_at(np.array([time]))[0] - late.courses[0].tracks[0].start
     act = ACT.replace("TIME", str(time)).replace(
-        "SHARES", str([3730 / 7200, 1 - run_m / 7200, 0.2])
+        "SHARES", str([3730 / 7200, 1 - float(run_m) / 7200, 0.2])
     )
     loop = simulate(EXAMPLE, replications=2, trajectories=2, delays=True)
     pages = {"meeting": report.simulation_report(meeting), "loop": report.simulation_report(loop)}
@@ -138,9 +138,9 @@ def test_the_pages_are_readable_and_users_text_stays_text(seen, width):
 
 
 def test_the_findings_agree_with_the_rides(meeting):
-    rides = meeting.driving_times.query("replication == 0 and train == 'east'")
+    rides = meeting.driving_times.query("train == 'east'")
     assert rides["arrival_delay_s"].iloc[0] < 0
-    waited = rides["departure_delay_s"].iloc[1]
+    waited = rides.loc[rides["from"] == "L", "departure_delay_s"].mean()
     assert waited > 60
     conflict = delays.conflicts(meeting.delays).iloc[0]
     assert list(conflict[["train", "other_train", "place", "replications"]]) == [

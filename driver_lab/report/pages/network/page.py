@@ -95,7 +95,7 @@ def _diagrams(simulation: Simulation, findings: Findings) -> dict[str, object]:
     if not simulation.trajectories:
         return {"paths": [], "stairways": []}
     paths, blocking = SimulatedPaths(simulation), blocking_times(simulation)
-    cards = []
+    cards: list[Card] = []
     if findings.conflicts is not None:
         for _, conflict in findings.conflicts.drop_duplicates("place").iterrows():
             pair, time = [conflict["train"], conflict["other_train"]], conflict["time_s"]

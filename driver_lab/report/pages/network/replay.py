@@ -118,7 +118,7 @@ def _calls(trajectory: Trajectory, stations: Mapping[str, int]) -> list[tuple[ob
 
 def _waits(delays: pd.DataFrame | None) -> dict[str, list[tuple[object, ...]]]:
     """By train: (time, cause, other train, place, seconds lost)."""
-    waits = defaultdict(list)
+    waits: dict[str, list[tuple[object, ...]]] = defaultdict(list)
     if delays is not None:
         felt = delays[delays["cause"].isin([*WAITS, "turn"]) & (delays["delay_s"] >= LEAST_LOSS_S)]
         for at in felt.itertuples():
