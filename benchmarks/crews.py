@@ -25,7 +25,7 @@ SITES = {
     "Lombardijen": ("RLB", "BRD", "16:00", "19:00"),  # the stopping trains' two tracks
     "Gouda-Utrecht": ("GD", "UT", "10:00", "12:00"),
 }
-STRETCHES = "GD-UT AMF-ZL HT-EHV TB-BD LEDN-SHL AMF-APD UT-HT ED-AH RM-STD HLM-LEDN DV-AML ALM-LLS"
+STRETCHES = "GD-UT AMF-ZL HT-EHV TB-BD LEDN-SHL AMF-APD UT-HT ED-AH"
 WEIGHTS = [(1, 25, 50), (2, 25, 50), (10, 25, 50), (2, 5, 50), (2, 50, 50), (2, 25, 10), (2, 25, 0)]
 FACTS = [
     "hit_duties",
@@ -46,13 +46,13 @@ def timed(work, *arguments, **options):
 def random_disruptions(railways: int = 100) -> None:
     counts: Counter[str] = Counter()
     for seed in range(railways):
-        timetable = made_up.railway(seed, 3 + seed % 3, 16, (30, 60))
+        timetable = made_up.railway(seed, 2 + seed % 3, 12)
         made = duties(timetable)
         faults = checker.planning_faults(timetable, made.duties, made.uncovered)
         counts["duties"] += made.summary["duties"]
         method = ("exchange", "best")[seed % 2]
         for result, found in trials.checked(
-            timetable, made.duties, Random(seed), (8, 13, 19), method
+            timetable, made.duties, Random(seed), (8, 12, 16), method
         ):
             faults += [fault for fault in found if not trials.is_declared(fault, result)]
             counts.update(disruptions=1, breaches=len(result.summary["breaches"]))
@@ -85,11 +85,11 @@ def covering(data: Path, _: Path) -> None:
     print(f"{right} of {len(runs)} optima; the longest took {longest:.1f} s")
 
 
-def generated(name: str, timetable: pd.DataFrame, folder: Path, rules=None) -> tuple[Path, Path]:
+def generated(name: str, timetable: pd.DataFrame, folder: Path) -> tuple[Path, Path]:
     table, trains = folder / f"{name}-duties.csv", folder / f"{name}.csv"
     if not table.exists():
         timetable.to_csv(trains, index=False)
-        made, seconds = timed(duties, trains, rules=rules)
+        made, seconds = timed(duties, trains)
         faults = checker.planning_faults(timetable, made.duties, made.uncovered)
         print(name, f"{seconds:.0f} s", made.summary, len(made.uncovered), "left,", faults)
         made.duties.to_csv(table, index=False)
@@ -116,10 +116,9 @@ def scale(data: Path, folder: Path) -> None:
                 )
             print("   ", dict(Counter(result.uncovered["reason"])), result.summary["requests"])
     single_tasks(*generated("series", series, folder))
-    generated("series-29", series, folder, dutch.large_stations(data, series))
 
 
-def single_tasks(table: Path, trains: Path, cases: int = 20) -> None:
+def single_tasks(table: Path, trains: Path, cases: int = 12) -> None:
     """An extra train of one task, with half an hour to two hours' notice."""
     before, draws = pd.read_csv(table, dtype=str, keep_default_na=False), Random(0)
     drives = before.index[(before["kind"] == "drive") & before["departure"].between("08", "22")]
@@ -138,7 +137,7 @@ def single_tasks(table: Path, trains: Path, cases: int = 20) -> None:
 
 
 def trends(data: Path, folder: Path) -> None:
-    """Means over twelve closures of an hour, by the exchange."""
+    """Means over eight closures of an hour, by the exchange."""
     table, trains = generated("series", dutch.series_timetable(data), folder)
     names = sorted(set(pd.read_csv(table)["duty"]))
     standbys = {name: {"available": False} for name in names if name.startswith("S")}

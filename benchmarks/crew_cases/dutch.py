@@ -8,7 +8,6 @@ import pandas as pd
 from rail_ops.crews.tables.cells import clock
 
 FIRST_HOUR, HOURS = 6, 18
-BASES = 29
 
 
 def series_timetable(folder: Path) -> pd.DataFrame:
@@ -29,12 +28,3 @@ def series_timetable(folder: Path) -> pd.DataFrame:
 
 def real_day(folder: Path) -> pd.DataFrame:
     return pd.read_csv(folder / "nl-day-2025-07-22.csv.gz", dtype=str, keep_default_na=False)
-
-
-def large_stations(folder: Path, timetable: pd.DataFrame) -> dict[str, list[str]]:
-    """Rules: the 46 largest stations for relief, and as bases the 29 where most trains start."""
-    stations = pd.read_csv(folder / "nl-stations.csv", keep_default_na=False)
-    large = stations["type"].isin(["megastation", "knooppuntIntercitystation"])
-    relief = sorted({*stations["station"][large]} & {*timetable["station"]})
-    starts = timetable.groupby("train")["station"].first().value_counts()
-    return {"relief": relief, "bases": sorted(relief, key=lambda s: -starts.get(s, 0))[:BASES]}

@@ -32,7 +32,13 @@ class Matching:
             self._parts[name].append((train, offset))
         rows = {row for duty in duties for row in duty.rows if row.kind in ON_A_TRAIN}
         self._stretches = {row: _stretch(row, given.get(row.train)) for row in rows}
-        self.unknown = sorted({row.train for row in rows if row.train not in given})
+        self.unknown = sorted({row.train for row in rows if not self._is_listed(row, given)})
+
+    def _is_listed(self, row: Row, given: Timetable) -> bool:
+        """Whether the timetable as given has the row's train from end to end."""
+        stretch = self._stretches[row]
+        ends = [given[row.train].stops[index].station for index in stretch or ()]
+        return ends == [row.origin, row.destination]
 
     def _pieces(self, row: Row) -> Iterator[tuple[str, int, int]]:
         if stretch := self._stretches[row]:

@@ -177,6 +177,8 @@ class Router:
                 end = max(start + self.meal, driver.end - self.work)
                 rests.append((Rest(station, start, end), driver.prices.meal_break * bool(planned)))
         for rest, penalty in rests:
+            if rest.station == driver.base and driver.finish(rest.end) > driver.end:
+                continue  # nobody is kept on overtime only to have a break
             for home in self._ways_home(driver, self.network.spot(rest.station, rest.end)):
                 if home.finish <= rest.end + self.work:
                     yield home._replace(cost=home.cost + penalty, rest=rest)

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from itertools import pairwise
 
+from rail_kit.notices import NOTICES
 from rail_kit.phrases import counted, listed
 from rail_ops.crews.disruptions import require_known
 from rail_ops.crews.network import NEVER, Network
@@ -17,6 +18,7 @@ from rail_ops.crews.tables.timetable import Timetable, stations_of
 from rail_ops.crews.tasks import Task, check_stations, cut, relief_stations
 
 _NO_LIMIT = NEVER - 1
+_MANY_TRAINS = 50
 
 
 class Situation:
@@ -56,6 +58,7 @@ class Situation:
             if leg.row.kind == "drive"
         }
         self.needed = self._needed({row.train for row in rows if row.kind == "drive"})
+        _warn_of_strangers({network.tasks[t].train for t in self.needed if t not in self.owner})
         self.as_planned: Plan = {}
         self.plan = {driver: self._first_plan(driver) for driver in self.drivers}
         self._note(matching.unknown)
@@ -137,8 +140,8 @@ class Situation:
         hungry = [d.duty.name for d in self.drivers if d.work_until == NEVER and not d.breaches]
         if unknown:
             self.cautions.append(
-                f"The timetable lacks {counted(len(unknown), 'train')} of the duties, "
-                f"taken to be cancelled: {listed(unknown)}."
+                f"The timetable lacks {counted(len(unknown), 'train')} of the duties, in whole or "
+                f"in part. That is taken to be cancelled: {listed(unknown)}."
             )
         if hungry:
             self.cautions.append(
@@ -152,6 +155,16 @@ class Situation:
         self.cautions += [
             f"Duty {d.duty.name} {what}." for d in self.drivers for what in d.breaches
         ]
+
+
+def _warn_of_strangers(trains: set[str]) -> None:
+    """Before the search, which is long if the table holds only some of the railway's drivers."""
+    if len(trains) > _MANY_TRAINS:
+        NOTICES.warning(
+            "%s have tasks that no duty drives; if others drive them, set other_trains_driven "
+            "in the rules",
+            counted(len(trains), "train"),
+        )
 
 
 def _relief(

@@ -1,5 +1,6 @@
 """What the tables for crews share: opening one, and its names and clock times."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from pathlib import Path
@@ -35,10 +36,12 @@ def open_table(source: TableSource, name: str, columns: Callable[[Header], Itera
     return table
 
 
-def names(table: Table, column: str) -> list[str]:
-    cells = table.text(column)
-    table.refuse(np.array([not cell for cell in cells]), column, "is empty")
-    return cells
+def names(table: Table, column: str, *, optional: bool = False) -> list[str]:
+    """A number is the same name with or without the ".0" that some programs add."""
+    cells = table.cells[column].changed(lambda cell: re.sub(r"^(\d+)\.0$", r"\1", cell))
+    if not optional:
+        table.refuse(~cells.each(bool), column, "is empty")
+    return list(cells.cells())
 
 
 def clock_columns(table: Table, columns: Sequence[str]) -> list[list[int | None]]:

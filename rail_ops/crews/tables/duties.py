@@ -1,6 +1,5 @@
 """Duties, and the table that holds them."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -9,6 +8,7 @@ import pandas as pd
 
 from rail_kit import limits
 from rail_kit.tables import Header, Table
+from rail_kit.tables.table import column_key
 from rail_ops.crews.tables.cells import (
     TableSource,
     clock,
@@ -23,7 +23,7 @@ ON_A_TRAIN = ("drive", "ride")
 MOVES = (*ON_A_TRAIN, "taxi")
 KINDS = ("sign_on", *MOVES, "break", "standby", "sign_off")
 
-_SPELLINGS = {kind.replace("_", ""): kind for kind in KINDS}
+_SPELLINGS = {column_key(kind): kind for kind in KINDS}
 
 
 class Row(NamedTuple):
@@ -92,16 +92,16 @@ def read_duties(source: TableSource, past: int = 0) -> list[Duty]:
     starts, ends, *planned = clock_columns(table, (departure, arrival, *extra))
     cells = zip(
         *(names(table, column) for column in (duty, kind, origin, destination)),
-        table.text(train),
+        names(table, train, optional=True),
         strict=True,
     )
-    kinds = {cell: re.sub(r"[\W_]", "", cell.lower()) for cell in table.cells[kind].values}
+    kinds = {cell: column_key(cell) for cell in table.cells[kind].values}
     found: defaultdict[str, dict[int, Row]] = defaultdict(dict)
     for index, (name, what, here, there, number) in enumerate(cells):
         start, end = starts[index], ends[index]
         if start is None or end is None:
             raise table.fault(index, departure if start is None else arrival, "is not a time")
-        if (known := _SPELLINGS.get(kinds[what])) is None:
+        if (known := _SPELLINGS.get(kinds.get(what, ""))) is None:
             raise table.fault(index, kind, f"is not one of {', '.join(KINDS)}")
         rows = found[name]
         start = run_on(start, next(reversed(rows.values())).arrival if rows else 0)

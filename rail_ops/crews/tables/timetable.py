@@ -65,7 +65,7 @@ def read_timetable(table: Table) -> Timetable:
             column = arrival if first < last and came is not None else departure
             raise table.fault(row, column, f"is earlier than the time before it of train {name}")
         stops[name].append(Stop(place, first, second))
-    pairs = zip(trains, table.text(extra[0]), strict=True) if extra else ()
+    pairs = zip(trains, names(table, extra[0], optional=True), strict=True) if extra else ()
     returns = {name: then for name, then in pairs if then}
     found = (Train(name, tuple(its), returns.get(name, "")) for name, its in stops.items())
     return timetable_of(found, table.path)

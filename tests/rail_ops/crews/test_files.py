@@ -158,6 +158,11 @@ def test_a_wrong_duty_table_is_refused_with_its_line(tmp_path, row, column, valu
         reschedule(tmp_path / "duties.csv", SHUTTLE, "7:00")
 
 
+def test_a_train_number_is_the_same_with_a_decimal_point():
+    result = reschedule(ALONE.replace("out", "7"), SHUTTLE.replace("out", "7.0"), "7:00")
+    assert (result.summary["cost"], result.cautions) == (0, [])
+
+
 def test_two_drivers_for_one_train_are_refused():
     with pytest.raises(InputError, match="duties D and E both drive train out"):
         reschedule(pd.concat([ALONE, ALONE.replace("D", "E")]), SHUTTLE, "7:00")

@@ -32,6 +32,13 @@ def test_a_driver_turned_short_takes_the_train_back():
     assert result.finding == "Every task has a driver. 1 duty changes."
 
 
+def test_a_timetable_that_is_already_revised_gives_the_same_plan_and_says_what_it_lacks():
+    closed = reschedule(ALONE, SHUTTLE, "8:10", close=[("B", "C", "8:10", "9:30")])
+    result = reschedule(ALONE, closed.timetable, "8:10")
+    assert result.duties.equals(closed.duties)
+    assert result.cautions[0].endswith("taken to be cancelled: back and out.")
+
+
 def test_a_cancelled_train_ends_at_its_next_stop_and_a_taxi_is_the_last_way_home():
     result = reschedule(ALONE, SHUTTLE, "8:10", cancel=["out", "back"])
     assert work(result, "D") == "out, taxi"
@@ -96,6 +103,13 @@ def test_a_driver_needs_five_minutes_notice(now, left):
 def test_no_task_is_taken_at_the_price_of_the_only_break():
     trains = timetable(long="A 6:20 B 9:00 A 11:40")
     table = duty_table(trains, H="A 6:00 13:00: break A 9:00 9:30")
+    result = reschedule(table, trains, "6:00", rules={"relief": ["A"]})
+    assert "meal break" in reasons(result)["long"]
+
+
+def test_a_break_is_not_put_after_the_end_of_the_duty():
+    trains = timetable(long="A 6:10 B 9:00 A 11:25")
+    table = duty_table(trains, H="A 6:00 11:40: break A 9:00 9:30")
     result = reschedule(table, trains, "6:00", rules={"relief": ["A"]})
     assert "meal break" in reasons(result)["long"]
 
