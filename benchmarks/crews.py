@@ -1,7 +1,7 @@
 """The figures of docs/reference/crews.md. Times are CPU seconds.
 
-    python benchmarks/crews.py checker | optimum
-    python benchmarks/crews.py covering | scale | trends  DATA/crews [FOLDER]
+    python benchmarks/crews.py checker | optimum | trends
+    python benchmarks/crews.py covering | scale DATA/crews [FOLDER]
 
 FOLDER keeps the generated Dutch duties from one run to the next.
 """
@@ -25,7 +25,6 @@ SITES = {
     "Lombardijen": ("RLB", "BRD", "16:00", "19:00"),  # the stopping trains' two tracks
     "Gouda-Utrecht": ("GD", "UT", "10:00", "12:00"),
 }
-STRETCHES = "GD-UT AMF-ZL HT-EHV TB-BD LEDN-SHL AMF-APD UT-HT ED-AH"
 WEIGHTS = [(1, 25, 50), (2, 25, 50), (10, 25, 50), (2, 5, 50), (2, 50, 50), (2, 25, 10), (2, 25, 0)]
 FACTS = [
     "hit_duties",
@@ -78,7 +77,7 @@ def optimum(first: int = 1000, cases: int = 200) -> None:
     print("best worse than exchange:", (found["best"] > found["exchange"]).sum())
 
 
-def covering(data: Path, _: Path) -> None:
+def covering(data: Path) -> None:
     optima = pd.read_csv(data / "orlib" / "optima.csv").to_numpy().tolist()
     runs = [(timed(orlib.least_cost, data, tasks, crews), known) for tasks, crews, known in optima]
     right, longest = sum(cost == known for (cost, _), known in runs), max(t for (_, t), _ in runs)
@@ -136,32 +135,35 @@ def single_tasks(table: Path, trains: Path, cases: int = 12) -> None:
     print(found.groupby("method").agg(["median", "max", "sum"]).round(2).to_string())
 
 
-def trends(data: Path, folder: Path) -> None:
-    """Means over eight closures of an hour, by the exchange."""
-    table, trains = generated("series", dutch.series_timetable(data), folder)
-    names = sorted(set(pd.read_csv(table)["duty"]))
-    standbys = {name: {"available": False} for name in names if name.startswith("S")}
-    half = {name: {"available": False} for name in names[::2]}
-    keys = ("overtime_minute", "member", "standby")
-    variants = {str(each): {"costs": dict(zip(keys, each, strict=True))} for each in WEIGHTS}
-    variants |= {"no stand-bys": {"drivers": standbys}, "half, none": {"drivers": half | standbys}}
-    rows = []
-    for number, stretch in enumerate(STRETCHES.split()):
-        now, until = clock(3600 * (9 + number)), clock(3600 * (10 + number))
-        options = {"close": [(*stretch.split("-"), now, until)], "method": "exchange"}
+def trends(cases: int = 40) -> None:
+    """Means over closures of an hour on made-up railways, by the exchange."""
+    keys, rows = ("overtime_minute", "member", "standby"), []
+    for seed in range(cases):
+        timetable, draws = made_up.railway(seed, 4, 10, (30,)), Random(seed)
+        table = duties(timetable).duties
+        train = timetable["station"][timetable["train"] == draws.choice(timetable["train"])]
+        start = 60 * draws.randrange(9 * 60, 14 * 60)
+        now, until = clock(start), clock(start + 3600)
+        options = {"close": [(*train[:2], now, until)], "method": "exchange"}
+        names = sorted(set(table["duty"]))
+        standbys = {name: {"available": False} for name in names if name.startswith("S")}
+        half = standbys | {name: {"available": False} for name in names[::2]}
+        variants = {str(each): {"costs": dict(zip(keys, each, strict=True))} for each in WEIGHTS}
+        variants |= {"no stand-bys": {"drivers": standbys}, "nor half the rest": {"drivers": half}}
         for name, rules in variants.items():
-            result, seconds = timed(reschedule, table, trains, now, rules=rules, **options)
-            rows.append((name, *(result.summary[fact] for fact in FACTS), seconds))
-    found = pd.DataFrame(rows, columns=["variant", *FACTS, "seconds"])
-    print(found.groupby("variant", sort=False).mean().round(2).to_string())
+            result, seconds = timed(reschedule, table, timetable, now, rules=rules, **options)
+            rows.append((name, len(names), *(result.summary[fact] for fact in FACTS), seconds))
+    found = pd.DataFrame(rows, columns=["variant", "duties", *FACTS, "seconds"])
+    print(found.groupby("variant", sort=False).mean().round(3).to_string())
 
 
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
     part, *paths = sys.argv[1:]
-    if part in ("checker", "optimum"):
-        {"checker": random_disruptions, "optimum": optimum}[part]()
+    if work := {"checker": random_disruptions, "optimum": optimum, "trends": trends}.get(part):
+        work()
+    elif part == "covering":
+        covering(Path(paths[0]))
     else:
         with tempfile.TemporaryDirectory() as scratch:
-            work = {"covering": covering, "scale": scale, "trends": trends}[part]
-            work(Path(paths[0]), Path(paths[1] if paths[1:] else scratch))
+            scale(Path(paths[0]), Path(paths[1] if paths[1:] else scratch))

@@ -52,7 +52,7 @@ class Neighbourhood:
 
     def improve(self, rounds: int, most: int) -> Plan:
         """Cheaper duties for these drivers, if any, chosen from at `most` so many."""
-        if not self.tasks or not (relaxed := self._generate(rounds)):
+        if not (self.tasks and self.drivers) or not (relaxed := self._generate(rounds)):
             return {}
         columns = list(self._columns.values())
         shortlist = self._shortlist(relaxed, most)

@@ -107,6 +107,12 @@ def test_no_task_is_taken_at_the_price_of_the_only_break():
     assert "meal break" in reasons(result)["long"]
 
 
+def test_a_task_that_many_can_reach_and_none_can_get_home_from_is_listed():
+    trains = timetable(away="A 9:00 B 9:50")
+    table = duty_table(trains, **{f"H{number}": "A 6:00 10:00" for number in range(30)})
+    assert "overtime" in reasons(reschedule(table, trains, "8:00"))["away"]
+
+
 def test_a_break_is_not_put_after_the_end_of_the_duty():
     trains = timetable(long="A 6:10 B 9:00 A 11:25")
     table = duty_table(trains, H="A 6:00 11:40: break A 9:00 9:30")
