@@ -45,13 +45,13 @@ def timed(work, *arguments, **options):
 def random_disruptions(railways: int = 100) -> None:
     counts: Counter[str] = Counter()
     for seed in range(railways):
-        timetable = made_up.railway(seed, 2 + seed % 3, 12)
+        timetable = made_up.railway(seed, 3 + seed % 3, 16, (30, 60))
         made = duties(timetable)
         faults = checker.planning_faults(timetable, made.duties, made.uncovered)
         counts["duties"] += made.summary["duties"]
         method = ("exchange", "best")[seed % 2]
         for result, found in trials.checked(
-            timetable, made.duties, Random(seed), (8, 12, 16), method
+            timetable, made.duties, Random(seed), (8, 13, 19), method
         ):
             faults += [fault for fault in found if not trials.is_declared(fault, result)]
             counts.update(disruptions=1, breaches=len(result.summary["breaches"]))
