@@ -66,7 +66,7 @@ class Causes:
         self._checked = (motion.time, motion.position, motion.speed) if unplanned else None
 
     def _lost_since(self, time: float, position: float, speed: float) -> float:
-        """By how much its earliest possible arrival has slipped."""
+        """By how much its earliest possible arrival has slipped, beyond the timetable's slack."""
         motion, leg = self._motion, self._occupant.stint.leg
         window = leg.way.rules.stop_window_m
         stops = [
@@ -76,7 +76,20 @@ class Causes:
         end_speed = 0.0 if end in stops else math.inf
         then = self._least(position, speed, end, end_speed)
         now = self._least(motion.position, motion.speed, end, end_speed)
-        return max(motion.time + now - time - then, 0.0)
+        slack = self._supplement(position) * self._least(position, speed, motion.position, math.inf)
+        return max(motion.time + now - time - then - slack, 0.0)
+
+    def _supplement(self, position: float) -> float:
+        """The share of its minimum that is planned extra for the run over this position."""
+        stint = self._occupant.stint
+        left = stint.calls[stint.first].departure
+        for call in stint.calls[stint.first + 1 : stint.last + 1]:
+            least = call.minimum_running_time
+            if least and call.position > position:
+                timed = left is not None and call.arrival is not None
+                return max(((call.arrival or 0.0) - (left or 0.0)) / least - 1.0, 0.0) * timed
+            left = call.departure if call.stops else left
+        return 0.0
 
     def _least(self, start: float, speed: float, end: float, end_speed: float) -> float:
         way = self._occupant.stint.leg.way

@@ -219,6 +219,9 @@ def test_time_lost_on_the_run_is_what_the_train_would_have_won_alone():
     lost = done.times("fast")[-1] - alone.times("fast")[-1]
     assert done.held("fast") == {"slow": pytest.approx(lost, rel=0.1)}
     assert lost > 100
+    # With the time for it in its timetable, little of that is a delay.
+    fast["calls"][-1]["arrival"] = clock(done.times("fast")[-1])
+    assert sum(run(scenario_from(both)).held("fast").values()) < lost / 3
 
 
 @pytest.mark.parametrize(("direction", "hindered"), [("both", "ab"), ("up", "a"), ("down", "b")])
