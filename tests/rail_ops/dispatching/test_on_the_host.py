@@ -64,9 +64,9 @@ def test_a_strategy_of_ones_own():
     assert list(result.departures["departure_s"] / 3600) == [10, 10, 11, 11, 12, 12]
 
 
-@pytest.mark.parametrize("seed", [1, 4, 9])
-def test_random_networks_end_without_a_fault(seed):
-    counts, faults = random_runs.drive(seed, 3 if seed < 9 else 1, 1.5)
+@pytest.mark.parametrize(("seed", "runs"), [(1, 3), (9, 1), (37, 3), (66, 5)])
+def test_random_networks_end_without_a_fault(seed, runs):
+    counts, faults = random_runs.drive(seed, runs, 1.0)
     assert faults == []
     assert counts["finished"] == counts["trains"] > 0
 
