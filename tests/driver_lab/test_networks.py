@@ -109,7 +109,7 @@ def test_calibrate_and_compare_take_a_network():
     observed = early.driving_times.drop(columns="replication")
     tuned = calibrate(observed, scenario).model
     runs = {
-        name: simulate(scenario, model=model, replications=25)
+        name: simulate(scenario, model=model, replications=25).driving_times
         for name, model in (("tuned", tuned), ("before", None))
     }
     miss = compare(observed, runs).overall["mae_s"]
