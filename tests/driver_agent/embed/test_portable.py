@@ -9,7 +9,8 @@ import socket
 import subprocess
 import sys
 import threading
-from contextlib import ExitStack, contextmanager
+import time
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -217,14 +218,28 @@ def test_a_child_gets_its_arguments_and_has_its_last_words_passed_on(system):
     assert error.endswith("has gone: " + "".join(f"[{word}]" for word in [*words, "serve"]))
 
 
+def is_running(argument):
+    for path in Path("/proc").glob("[0-9]*/cmdline"):
+        with suppress(OSError):
+            if argument.encode() in path.read_bytes():
+                return True
+    return False
+
+
 def test_a_child_that_hangs_does_not_outlive_a_host_that_is_killed(system):
+    """Goes by the process, as Wine may keep the socket of one killed as it began to read."""
     with BadHub(b"{}\n", b"") as hub, system.calling(hub.port) as host:
-        assert host.open().status == OK
+        mark = f"child-of-{host.process.pid}-at-{hub.port}"
+        assert host.open(command=["driver-agent", mark]).status == OK
         host.process.stdin.write(b"send {}\n")
         host.process.stdin.flush()
         hub.await_silence()
+        assert is_running(mark)
         host.process.kill()
-        assert hub.is_left_alone()
+        deadline = time.monotonic() + 30
+        while is_running(mark) and time.monotonic() < deadline:
+            time.sleep(0.02)
+        assert not is_running(mark)
 
 
 def test_a_full_server_is_a_failure_and_bad_options_a_refusal(system):
