@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from driver_lab.cli import options
-from driver_lab.cli.terminal import progress_bars, say, show_sections, warn
+from driver_lab.cli.terminal import progress_bars, say, show_sections, warn, warn_of_leftovers
 
 if TYPE_CHECKING:
     from rail_sim.replications.simulation import Simulation
@@ -89,11 +89,8 @@ def command(
     save(simulation, out, report=report, tables=[name for name in tables if tables[name]])
     shutil.rmtree(unfinished, ignore_errors=True)
     show(simulation)
-    if not report and (out / "report.html").exists():
-        warn(f"{out / 'report.html'} shows an earlier run; --report draws this one")
-    for name, wanted in tables.items():
-        if not wanted and (path := out / f"{name}.csv").exists():
-            warn(f"{path} is of an earlier run; --{name} writes it for this one")
+    optional = {f"{name}.csv": wanted for name, wanted in tables.items()}
+    warn_of_leftovers(out, {"report.html": report, **optional})
     say(f"Wrote {out}")
 
 

@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rich import box
@@ -114,3 +115,10 @@ def _progress_lines() -> "Progress":
             print(f"{printable(label)}: {done:,} of {total:,}", file=sys.stderr, flush=True)
 
     return report
+
+
+def warn_of_leftovers(out: Path, written: Mapping[str, bool]) -> None:
+    """`written` says of each file that a command can write whether this run did."""
+    for name, fresh in written.items():
+        if not fresh and (out / name).exists():
+            warn(f"{out / name} shows an earlier run, not this one")

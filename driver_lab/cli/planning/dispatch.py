@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from driver_lab.cli import options
-from driver_lab.cli.terminal import progress_bars, say, show_table, warn
+from driver_lab.cli.terminal import progress_bars, say, show_table, warn, warn_of_leftovers
 
 if TYPE_CHECKING:
     from rail_ops.dispatching.result import Dispatch
@@ -100,9 +100,7 @@ def command(
         )
     write_files({path: _content(result, path.stem) for path in paths})
     _show(result)
-    for name in wanted:
-        if not wanted[name] and (out / name).exists():
-            warn(f"{out / name} is of an earlier run")
+    warn_of_leftovers(out, wanted)
     say(f"Wrote {out}")
 
 

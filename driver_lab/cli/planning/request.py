@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Argument, Option
 
 from driver_lab.cli import options as shared
-from driver_lab.cli.terminal import progress_bars, say, show_table, warn
+from driver_lab.cli.terminal import progress_bars, say, show_table, warn, warn_of_leftovers
 
 if TYPE_CHECKING:
     from rail_ops.requests.result import PathRequests
@@ -92,8 +92,7 @@ def command(
         contents.append(requests_report(result))
     write_files({out / name: content for name, content in zip(names, contents, strict=True)})
     _show(result)
-    if not report and (out / "report.html").exists():
-        warn(f"{out / 'report.html'} shows an earlier run")
+    warn_of_leftovers(out, {"report.html": report})
     say(f"Wrote {out}")
 
 

@@ -11,7 +11,7 @@ from typer.core import TyperCommand
 
 from driver_lab.cli import options
 from driver_lab.cli.planning import crew_options
-from driver_lab.cli.terminal import progress_bars, say, show_table, warn
+from driver_lab.cli.terminal import progress_bars, say, show_table, warn, warn_of_leftovers
 
 if TYPE_CHECKING:
     from rail_ops.crews.repair.result import Rescheduling
@@ -93,8 +93,7 @@ def command(
         contents.append(rescheduling_report(result))
     write_files({out / name: content for name, content in zip(names, contents, strict=True)})
     _show(result)
-    if not report and (out / "report.html").exists():
-        warn(f"{out / 'report.html'} shows an earlier run")
+    warn_of_leftovers(out, {"report.html": report})
     say(f"Wrote {out}")
 
 
