@@ -11,6 +11,10 @@ from pinned.surface import MODULES, promises
 
 from driver_agent import load_model
 from driver_lab import compare, load_scenario, simulate
+from rail_kit.tables import to_csv
+from rail_ops.crews.tables.duties import duties_frame, read_duties
+from rail_ops.requests.tables.orders import Order, read_orders
+from rail_sim.layout import Layout
 
 HERE = Path(__file__).parent
 STORED = HERE / "format-1"
@@ -59,6 +63,22 @@ def test_the_stored_model_drives_the_stored_scenario_into_results_with_the_store
 def test_the_stored_network_runs():
     summary = simulate(HERE / "format-2" / "scenario.toml").summary
     assert (summary["finished"], summary["faults"]) == (4, [])
+
+
+def test_the_stored_orders_open_whole():
+    layout = Layout(load_scenario(HERE / "format-2" / "scenario.toml"))
+    (early, trip), stock = read_orders(HERE / "format-2" / "orders.csv", layout)
+    assert early == Order("early", ("Aden", "Brill"), 25_200, "sprinter", early.kind)
+    stations = ("Aden", "Brill", "Aden")
+    assert trip == Order(
+        "round trip", stations, 33_000, trip.stock, "intercity", 37_830, "1", "1", 2
+    )
+    assert (stock[trip.stock].length_m, stock[trip.stock].mass_t) == (80, 150)
+
+
+def test_the_stored_duties_open_whole():
+    path = HERE / "format-2" / "duties.csv"
+    assert to_csv(duties_frame(read_duties(path))) == path.read_text()
 
 
 def test_stored_tables_give_the_stored_comparison():
