@@ -39,6 +39,7 @@ TASKS = 150_000
 RELIEF_STATIONS = 1000
 
 ORDERS = 10_000  # for extra trains
+AGENT_ROWS = 100_000  # of the areas, norms or track subscriptions that go with them
 PLANNED_TRAINS = 50_000  # in a timetable that a train is fitted into
 
 LINES = 500  # that are dispatched

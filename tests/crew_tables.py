@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from rail_kit.tables.cells import read_clock
 from rail_ops.crews.disruptions import disrupted
 from rail_ops.crews.repair.situation import Situation
 from rail_ops.crews.rules import open_rules
-from rail_ops.crews.tables.cells import read_clock
 from rail_ops.crews.tables.duties import COLUMNS, read_duties
 from rail_ops.crews.tables.sources import open_timetable
 

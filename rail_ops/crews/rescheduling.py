@@ -7,6 +7,7 @@ from typing import Any
 
 from driver_agent.errors import InputError
 from rail_kit.parallel import Progress
+from rail_kit.tables.cells import TableSource, read_clock
 from rail_ops.crews.disruptions import Closure, described, disrupted
 from rail_ops.crews.repair.result import (
     Itineraries,
@@ -21,7 +22,6 @@ from rail_ops.crews.rules import RulesSource, open_rules
 from rail_ops.crews.search.analyser import Analyser
 from rail_ops.crews.search.exchange import Exchange
 from rail_ops.crews.search.improvement import improve
-from rail_ops.crews.tables.cells import TableSource, read_clock
 from rail_ops.crews.tables.duties import read_duties
 from rail_ops.crews.tables.sources import TimetableSource, open_timetable
 from rail_ops.crews.tasks import Task

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from rail_kit import limits
+from rail_kit.tables.cells import clock
 from rail_ops.crews.disruptions import require_known
 from rail_ops.crews.rules import CrewRules
-from rail_ops.crews.tables.cells import clock
 from rail_ops.crews.tables.duties import Row
 from rail_ops.crews.tables.timetable import Timetable, Train
 

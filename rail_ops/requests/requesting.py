@@ -7,9 +7,9 @@ from msgspec.structs import replace
 
 from driver_agent import InputError, Model, load_model
 from rail_kit.parallel import Progress
+from rail_kit.tables.cells import TableSource
 from rail_ops.capacity.traffic import Traffic
 from rail_ops.capacity.trials import Drivers
-from rail_ops.crews.tables.cells import TableSource
 from rail_ops.requests.agents.local import Temper
 from rail_ops.requests.agents.staff import Staff
 from rail_ops.requests.desk import Ask, Automation, Desk

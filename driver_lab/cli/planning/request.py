@@ -1,13 +1,13 @@
 """`driver-agent request`."""
 
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
 from driver_lab.cli import options as shared
-from driver_lab.cli.terminal import progress_bars, say, show_table, warn, warn_of_leftovers
+from driver_lab.cli.planning.results import ResultFolder
+from driver_lab.cli.terminal import progress_bars, say, show_table, warn
 
 if TYPE_CHECKING:
     from rail_ops.requests.result import PathRequests
@@ -53,13 +53,13 @@ def command(
     report: Annotated[bool, Option(help="Draw report.html.")] = True,
 ) -> None:
     """Find paths for extra trains that move no other train."""
-    from rail_kit.output import check_results, write_files
-    from rail_kit.tables import to_csv
+    from driver_lab import report as pages
     from rail_ops.requests.requesting import request
 
-    names = [*(f"{name}.csv" for name in _TABLES), "scenario.toml", "summary.json"]
-    names += ["report.html"] * report
-    check_results([out / name for name in names], [scenario, orders, areas, norms, subscriptions])
+    files = [*(f"{name}.csv" for name in _TABLES), "scenario.toml", "summary.json"]
+    folder = ResultFolder(
+        out, files, report, [scenario, orders, areas, norms, subscriptions, model]
+    )
     with progress_bars() as progress:
         result = request(
             scenario,
@@ -79,21 +79,7 @@ def command(
             seed=seed,
             progress=progress,
         )
-    tables = [getattr(result, name) for name in _TABLES]
-    truths = [list(table.select_dtypes(bool)) for table in tables]
-    contents = [
-        to_csv(table.assign(**{name: table[name].astype(str).str.lower() for name in columns}))
-        for table, columns in zip(tables, truths, strict=True)
-    ]
-    contents += [result.scenario.to_toml(), json.dumps(result.summary, indent=2) + "\n"]
-    if report:
-        from driver_lab.report import requests_report
-
-        contents.append(requests_report(result))
-    write_files({out / name: content for name, content in zip(names, contents, strict=True)})
-    _show(result)
-    warn_of_leftovers(out, {"report.html": report})
-    say(f"Wrote {out}")
+    folder.write(result, lambda: pages.requests_report(result), _show)
 
 
 def _show(result: "PathRequests") -> None:

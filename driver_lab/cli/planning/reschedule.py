@@ -1,7 +1,6 @@
 """`driver-agent reschedule`."""
 
 import copy
-import json
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,7 +10,8 @@ from typer.core import TyperCommand
 
 from driver_lab.cli import options
 from driver_lab.cli.planning import crew_options
-from driver_lab.cli.terminal import progress_bars, say, show_table, warn, warn_of_leftovers
+from driver_lab.cli.planning.results import ResultFolder
+from driver_lab.cli.terminal import progress_bars, say, show_table, warn
 
 if TYPE_CHECKING:
     from rail_ops.crews.repair.result import Rescheduling
@@ -65,12 +65,11 @@ def command(
     report: Annotated[bool, Option(help="Draw report.html.")] = True,
 ) -> None:
     """Repair drivers' duties after closures, cancellations and delays."""
-    from rail_kit.output import check_results, write_files
-    from rail_kit.tables import to_csv
+    from driver_lab import report as pages
     from rail_ops.crews.rescheduling import reschedule
 
-    names = [*(f"{name}.csv" for name in _TABLES), "summary.json", *["report.html"] * report]
-    check_results([out / name for name in names], [duties, timetable, rules])
+    files = [*(f"{name}.csv" for name in _TABLES), "summary.json"]
+    folder = ResultFolder(out, files, report, [duties, timetable, rules])
     with progress_bars() as progress:
         result = reschedule(
             duties,
@@ -85,16 +84,7 @@ def command(
             replication=replication,
             progress=progress,
         )
-    contents = [to_csv(getattr(result, name)) for name in _TABLES]
-    contents.append(json.dumps(result.summary, indent=2) + "\n")
-    if report:
-        from driver_lab.report import rescheduling_report
-
-        contents.append(rescheduling_report(result))
-    write_files({out / name: content for name, content in zip(names, contents, strict=True)})
-    _show(result)
-    warn_of_leftovers(out, {"report.html": report})
-    say(f"Wrote {out}")
+    folder.write(result, lambda: pages.rescheduling_report(result), _show)
 
 
 def _minutes(text: str) -> float:

@@ -6,9 +6,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from driver_agent.errors import InputError
+from rail_kit.tables.cells import clock
 from rail_ops.crews.network import Network
 from rail_ops.crews.repair.drivers import Leg
-from rail_ops.crews.tables.cells import clock
 from rail_ops.crews.tables.duties import MOVES, ON_A_TRAIN, Duty, Row
 from rail_ops.crews.tables.timetable import Timetable, Train
 from rail_ops.crews.tasks import Task

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from rail_kit.phrases import counted, listed
+from rail_kit.tables.cells import clock
 from rail_ops.crews.repair.drivers import Driver, Leg, Plan, drives_of
 from rail_ops.crews.repair.rows import Itinerary, itinerary, new_duty, write_out
 from rail_ops.crews.repair.situation import Situation
-from rail_ops.crews.tables.cells import clock
 from rail_ops.crews.tables.duties import duties_frame
 from rail_ops.crews.tables.timetable import timetable_frame
 from rail_ops.crews.tasks import tasks_frame

@@ -8,8 +8,7 @@ import pandas as pd
 
 from rail_kit import limits
 from rail_kit.tables import Header, Table
-from rail_kit.tables.table import column_key
-from rail_ops.crews.tables.cells import (
+from rail_kit.tables.cells import (
     TableSource,
     clock,
     clock_columns,
@@ -17,6 +16,7 @@ from rail_ops.crews.tables.cells import (
     open_table,
     run_on,
 )
+from rail_kit.tables.table import column_key
 
 COLUMNS = ("duty", "kind", "train", "from", "departure", "to", "arrival")
 ON_A_TRAIN = ("drive", "ride")
@@ -87,7 +87,7 @@ def _columns(header: Header) -> list[str]:
 
 def read_duties(source: TableSource, past: int = 0) -> list[Duty]:
     """Rows that begin before `past` may overlap: they are a record, and no longer a plan."""
-    table = open_table(source, "the duty table", _columns)
+    table = open_table(source, "the duty table", _columns, limits.CREW_ROWS)
     duty, kind, train, origin, departure, destination, arrival, *extra = _columns(table)
     starts, ends, *planned = clock_columns(table, (departure, arrival, *extra))
     cells = zip(

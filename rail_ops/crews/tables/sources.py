@@ -13,8 +13,8 @@ from rail_kit.gtfs import Feed, is_feed
 from rail_kit.notices import NOTICES
 from rail_kit.phrases import listed
 from rail_kit.tables import Header, Table
+from rail_kit.tables.cells import LAST_TIME, TableSource, names, open_table, run_on
 from rail_kit.toml_files import faults_in
-from rail_ops.crews.tables.cells import LAST_TIME, TableSource, names, open_table, run_on
 from rail_ops.crews.tables.timetable import (
     Stop,
     Timetable,
@@ -43,7 +43,7 @@ def open_timetable(
         return _of_scenario(source, "the scenario")
     if isinstance(source, str | Path) and Path(source).suffix.lower() == ".toml":
         return _of_scenario(load_scenario(source), source)
-    table = open_table(source, "the timetable", _columns)
+    table = open_table(source, "the timetable", _columns, limits.CREW_ROWS)
     if table.find("time_s"):
         return _of_calls(table, replication)
     if replication is not None:

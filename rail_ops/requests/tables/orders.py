@@ -10,7 +10,7 @@ from driver_agent.messages import TrainKind
 from rail_kit import limits
 from rail_kit.phrases import listed
 from rail_kit.tables import Header, Table
-from rail_ops.crews.tables.cells import TableSource, clock_columns, names, open_table, run_on
+from rail_kit.tables.cells import TableSource, clock_columns, names, open_table, run_on
 from rail_sim.layout import Layout
 from rail_sim.scenario.format import Scenario, Stock
 from rail_sim.scenario.stock import library
@@ -49,8 +49,7 @@ class Order(NamedTuple):
 
 def read_orders(source: TableSource, layout: Layout) -> tuple[list[Order], dict[str, Stock]]:
     """In the order of the queue, with the stock of those that give their own length or mass."""
-    table = open_table(source, "the orders", _columns)
-    limits.at_most(len(table), limits.ORDERS, f"{table.path}: orders")
+    table = open_table(source, "the orders", _columns, limits.ORDERS)
     train, _, _, ready, _ = map(table.require, _REQUIRED)
     trains = _new_names(table, train, layout)
     stations, (stocks, kinds, own) = _stations(table, layout), _stock(table, layout)

@@ -1,13 +1,14 @@
 """The tables that say how agents work: their areas, the norms and track subscriptions."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import cast, get_args
 
 import numpy as np
 
-from rail_kit.tables import Header
+from rail_kit.limits import AGENT_ROWS
+from rail_kit.tables import Header, Table
+from rail_kit.tables.cells import TableSource, names, open_table
 from rail_ops.capacity.places import Places
-from rail_ops.crews.tables.cells import TableSource, names, open_table
 from rail_ops.requests.agents.local import Temper
 from rail_ops.requests.agents.staff import Area
 from rail_ops.requests.margins import ACTIVITIES, NORMS, Norms, Relation
@@ -35,7 +36,7 @@ def read_areas(source: TableSource | None, places: Places, temper: Temper) -> li
 
 
 def _regroup(areas: dict[str, Area], source: TableSource) -> None:
-    table = open_table(source, "the areas", _wanting(["place"], ["workplace", "region", "temper"]))
+    table = _open(source, "the areas", ["place"], ["workplace", "region", "temper"])
     names(table, table.require("place"))
     rows = zip(
         one_of(table, "place", list(areas), "a station or a junction"),
@@ -59,7 +60,7 @@ def read_norms(source: TableSource | None) -> Norms:
     """Minutes, in a row per relation and first activity. What it leaves out stays as it is."""
     norms = dict(NORMS)
     if source is not None:
-        table = open_table(source, "the norms", _wanting(["relation", "first", *ACTIVITIES]))
+        table = _open(source, "the norms", ["relation", "first", *ACTIVITIES])
         for column in ("relation", "first"):
             names(table, table.require(column))
         relations = one_of(table, "relation", list(get_args(Relation)), "a relation")
@@ -79,7 +80,7 @@ def read_subscriptions(
     if source is None:
         return []
     optional = ["train", "from_track", "to_track", "cause", "description"]
-    table = open_table(source, "the subscriptions", _wanting(["place", "track"], optional))
+    table = _open(source, "the subscriptions", ["place", "track"], optional)
     graph = layout.network.graph if isinstance(layout.scenario, NetworkScenario) else None
     names(table, table.require("place"))
     at = one_of(table, "place", places.controlled, "a station or a junction")
@@ -102,10 +103,10 @@ def read_subscriptions(
     return [Subscription(*row) for row in rows]
 
 
-def _wanting(
-    required: Sequence[str], optional: Sequence[str] = ()
-) -> Callable[[Header], list[str]]:
-    return lambda header: [
-        *map(header.require, required),
-        *filter(None, map(header.find, optional)),
-    ]
+def _open(
+    source: TableSource, name: str, required: Sequence[str], optional: Sequence[str] = ()
+) -> Table:
+    def columns(header: Header) -> list[str]:
+        return [*map(header.require, required), *filter(None, map(header.find, optional))]
+
+    return open_table(source, name, columns, AGENT_ROWS)

@@ -10,8 +10,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from driver_lab.report.figures import style
+from rail_kit.tables.cells import read_clock
 from rail_ops.crews.repair.result import Rescheduling
-from rail_ops.crews.tables.cells import read_clock
 from rail_ops.crews.tables.duties import Duty, Row, read_duties
 
 _COLOURS = {

@@ -1,4 +1,4 @@
-"""What the tables for crews share: opening one, and its names and clock times."""
+"""What the tables of a plan share: opening one, and its names and clock times."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -21,14 +21,16 @@ LAST_TIME = 7 * DAY
 TableSource: TypeAlias = pd.DataFrame | str | Path
 
 
-def open_table(source: TableSource, name: str, columns: Callable[[Header], Iterable[str]]) -> Table:
+def open_table(
+    source: TableSource, name: str, columns: Callable[[Header], Iterable[str]], most_rows: int
+) -> Table:
     """`name` stands for a data frame in messages."""
     if isinstance(source, pd.DataFrame):
-        limits.at_most(len(source), limits.CREW_ROWS, f"{name}: rows")
+        limits.at_most(len(source), most_rows, f"{name}: rows")
         table = frame_table(source, name)
         columns(table)
         return table
-    table, *others = read_tables(Path(source), Want(columns, most_rows=limits.CREW_ROWS))
+    table, *others = read_tables(Path(source), Want(columns, most_rows=most_rows))
     if others:
         raise InputError(f"{source}: {len(others) + 1} sheets could be {name}; keep one")
     if not len(table):
