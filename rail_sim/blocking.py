@@ -74,13 +74,13 @@ def blocking_times(
     return BlockingTimes(blocks, headways, _pairs(headways))
 
 
-def zone_times(layout: Layout, trajectory: Trajectory) -> dict[int, tuple[float, float]]:
-    """When one train's blocking time of each zone begins and ends."""
-    times: dict[int, tuple[float, float]] = {}
-    for passage in passages(layout, trajectory):
-        for _, _, zone, *_, approach, _, _, clear in _blocks(passage):
-            times[zone] = (times.get(zone, (approach - SIGHT - SETUP,))[0], clear + RELEASE)
-    return times
+def zone_visits(layout: Layout, trajectory: Trajectory) -> list[tuple[int, float, float]]:
+    """Each zone that one train takes, with when its blocking time there begins and ends."""
+    return [
+        (zone, approach - SIGHT - SETUP, clear + RELEASE)
+        for passage in (passages(layout, trajectory) if trajectory.points else ())
+        for _, _, zone, *_, approach, _, _, clear in _blocks(passage)
+    ]
 
 
 def _blocks(passage: Passage) -> list[tuple[Any, ...]]:

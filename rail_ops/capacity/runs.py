@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from driver_agent.railway import ATP_GRACE, ATP_TOLERANCE, ON_SIGHT_SPEED
+from driver_agent.railway import ATP_GRACE, ATP_TOLERANCE, KMH, ON_SIGHT_SPEED
 from rail_kit.arrays import Floats
 from rail_ops.capacity.places import Places
 from rail_ops.capacity.uses import Activity, Claim, Use
@@ -17,6 +17,8 @@ from rail_sim.blocking import RELEASE, SETUP, SIGHT, approach_times
 from rail_sim.hosts.outcome import Course
 from rail_sim.layout.legs.leg import Leg
 from rail_sim.network.lanes import Lane
+
+_NUMBERS = 10 * KMH  # the steps in which a signal shows a speed
 
 Clock = Callable[[Floats], Floats]
 """From the positions of the head to seconds."""
@@ -49,19 +51,31 @@ def _announced(
     way, caps = leg.way, []
     signals, red = way.signals, len(way.signals)
     beyond = bisect_left(signals, end)
+    warned = _before_red(leg, beyond, end) if on_red else {}
     for index in range(bisect_left(signals, start), beyond):
         here, following = signals[index], signals[index + 1] if index + 1 < beyond else end
         shown = way.signalling.speed_at(index, red)
         if shown < math.inf:
             caps.append((here, following, shown))
-        ahead = max(way.signalling.speed_at(index + 1, red), ON_SIGHT_SPEED)
-        if on_red and index + 1 == beyond:
-            ahead = ON_SIGHT_SPEED
+        ahead = min(way.signalling.speed_at(index + 1, red), warned.get(index + 1, math.inf))
+        ahead = max(ahead, ON_SIGHT_SPEED)
         if ahead < math.inf:
             speed = min(way.passing_speed(here), shown)
             braking = max(speed**2 - ahead**2, 0.0) / (2 * way.vehicle.service_deceleration)
             caps.append((here + braking, following, ahead))
     return caps
+
+
+def _before_red(leg: Leg, red: int, at: float) -> dict[int, float]:
+    """The speeds at which a red exit signal has those before it passed. The leg may lack it."""
+    way, speeds = leg.way, {red: 0.0}
+    for index in reversed(range(red)):
+        signal, braking = way.signals[index], way.vehicle.service_deceleration
+        speed = math.sqrt(speeds[index + 1] ** 2 + 2 * braking * (at - signal)) - ATP_TOLERANCE
+        if speed >= min(way.profile.limit_at(signal - 1e-3), way.vehicle.top_speed):
+            break
+        speeds[index], at = max(speed // _NUMBERS * _NUMBERS, speeds[index + 1]), signal
+    return speeds
 
 
 class Stretch(NamedTuple):

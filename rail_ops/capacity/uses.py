@@ -1,9 +1,10 @@
 """What a train takes of one place, and the book of who takes what when."""
 
-from bisect import bisect_left, insort
+from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Literal, NamedTuple
 
 # Arrives, passes, stops briefly, departs; stands; runs on free track; only has its tail in.
@@ -50,6 +51,9 @@ class Held(NamedTuple):
     booking: Booking
 
 
+_start = itemgetter(0)
+
+
 class Book:
     """Who holds which zone when."""
 
@@ -65,15 +69,9 @@ class Book:
 
     def during(self, zone: int, first: int, last: int) -> Iterator[Held]:
         """Those whose blocking time touches this span."""
-        held = self._held.get(zone, [])
-        for index in range(
-            bisect_left(held, first - self._longest.get(zone, 0), key=_start), len(held)
-        ):
-            if held[index].start > last:
-                return
-            if held[index].end >= first:
-                yield held[index]
+        return (held for held in self.around(zone, first, last) if held.end >= first)
 
-
-def _start(held: Held) -> int:
-    return held.start
+    def around(self, zone: int, first: int, last: int) -> list[Held]:
+        """Those, and perhaps some that end sooner."""
+        held, since = self._held.get(zone, []), first - self._longest.get(zone, 0)
+        return held[bisect_left(held, since, key=_start) : bisect_right(held, last, key=_start)]

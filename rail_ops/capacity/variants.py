@@ -116,8 +116,8 @@ class Variator:
             if not each.may_pass and not any(map(self.hops.fits, self.hops.at(each.station))):
                 return f"no track at {each.station} holds a train of {length:.0f} m"
         return (
-            f"a train of {length:.0f} m of this stock has no way "
-            f"from {before.station} to a track at {waypoint.station} that it can use"
+            f"a train of {length:.0f} m of this stock has no way from {before.station} "
+            f"to {waypoint.station} that begins and ends on a track that it fits"
         )
 
     def _steps(

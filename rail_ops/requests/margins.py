@@ -1,8 +1,8 @@
 """How far a new train must keep from the others: a flat time, the norms, or blocking times."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, Protocol
 
 from rail_ops.capacity.uses import Book, Booking, Use
 
@@ -29,16 +29,12 @@ NORMS: Norms = {
 FLAT_NORMS: Norms = dict.fromkeys(NORMS, FLAT)
 
 
-class Bar(NamedTuple):
-    """Another train keeps a use from beginning strictly between these times."""
-
-    start: int
-    end: int
-    train: str
+Bar = tuple[int, int, str]
+"""Another train, by name, keeps a use from beginning strictly between two times."""
 
 
 class Margin(Protocol):
-    def bars(self, book: Book, use: Use, first: int, last: int) -> Iterator[Bar]:
+    def bars(self, book: Book, use: Use, first: int, last: int) -> Iterable[Bar]:
         """At least all those between `first` and `last`."""
 
 
@@ -46,11 +42,15 @@ class Margin(Protocol):
 class Blocking:
     buffer: int
 
-    def bars(self, book: Book, use: Use, first: int, last: int) -> Iterator[Bar]:
+    def bars(self, book: Book, use: Use, first: int, last: int) -> Iterable[Bar]:
+        bars = []
         for zone, start, end in use.claims:
             before, after = end + self.buffer, self.buffer - start
-            for held in book.during(zone, first - after, last + before):
-                yield Bar(held.start - before, held.end + after, held.booking.train)
+            bars += [
+                (since - before, until + after, booking.train)
+                for since, until, booking in book.around(zone, first - after, last + before)
+            ]
+        return bars
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class ByNorms:
     norms: Norms
     buffer: int = 0
 
-    def bars(self, book: Book, use: Use, first: int, last: int) -> Iterator[Bar]:
+    def bars(self, book: Book, use: Use, first: int, last: int) -> Iterable[Bar]:
         reach = _ROUTE_TIME + self.buffer + max(FLAT, *self.norms.values())
         others = {
             id(held.booking): held.booking
@@ -70,7 +70,7 @@ class ByNorms:
         for other in others.values():
             if "tail" not in (use.activity, other.use.activity):
                 start, end = self._barred(use, other)
-                yield Bar(start - self.buffer, end + self.buffer, other.train)
+                yield start - self.buffer, end + self.buffer, other.train
 
     def _barred(self, ours: Use, other: Booking) -> tuple[int, int]:
         theirs, needs = other.use, ours.duration

@@ -13,6 +13,8 @@ from rail_ops.capacity.trials import Drivers
 from rail_ops.requests.agents.local import Temper
 from rail_ops.requests.agents.staff import Staff
 from rail_ops.requests.desk import Ask, Automation, Desk
+from rail_ops.requests.driven import Driven
+from rail_ops.requests.forecast import RUNS, before_closures, forecast, off_plan
 from rail_ops.requests.margins import FLAT_NORMS, Blocking, ByNorms, Margin
 from rail_ops.requests.result import PathRequests, gather
 from rail_ops.requests.risk import Risks
@@ -70,11 +72,8 @@ def request(
     grouped = read_areas(areas, traffic.places, temper)
     wishes = read_subscriptions(subscriptions, traffic.places, traffic.layout)
     staff = Staff(grouped, _margin(margin, norms, round(buffer_s)), wishes)
-    staff.publish(traffic.closures())
-    for train in traffic.layout.trains:
-        staff.publish(traffic.bookings(train))
     model = model if isinstance(model, Model) else load_model(model or "published")
-    risks = Risks(traffic, Drivers(model, replications, seed)) if replications else None
+    risks = _publish(traffic, staff, Drivers(model, replications, seed), margin, progress)
     desk = Desk(staff, Ways(traffic, supplement), risks, automation, threshold, options, ask)
     answers = []
     for done, order in enumerate(queue):
@@ -86,6 +85,24 @@ def request(
     settings: dict[str, object] = {"margin": margin, "supplement": supplement, "buffer_s": buffer_s}
     settings |= {"automation": automation, "replications": replications, "seed": seed}
     return gather(sound, answers, staff, grouped, settings)
+
+
+def _publish(
+    traffic: Traffic, staff: Staff, drivers: Drivers, margin: MarginName, progress: Progress | None
+) -> Risks | None:
+    """Gives the agents the plan. Norms apply to that alone, and blocking times also to the runs."""
+    layout = traffic.layout
+    plan = [each for train in layout.trains for each in traffic.bookings(train)]
+    staff.publish([*traffic.closures(), *before_closures(traffic), *plan])
+    if margin != "blocking" and not drivers.replications:
+        return None
+    runs = forecast(traffic, Driven(layout, Drivers(drivers.model, RUNS, drivers.seed)), progress)
+    strays = list(off_plan(traffic, runs))
+    if margin == "blocking":
+        staff.publish(strays)
+    if not drivers.replications:
+        return None
+    return Risks(layout, [*plan, *strays], Driven(layout, drivers), runs)
 
 
 def _check(supplement: float, buffer: float, threshold: float, options: int, runs: int) -> None:

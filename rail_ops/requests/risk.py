@@ -1,24 +1,19 @@
 """A path's chance of a conflict, when human drivers drive it and the trains around it."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from rail_kit.arrays import Floats
-from rail_ops.capacity.traffic import Traffic, start_of
-from rail_ops.capacity.trials import Drivers, on_its_own
 from rail_ops.capacity.uses import Book, Booking
-from rail_sim.blocking import zone_times
+from rail_ops.requests.driven import Driven, Runs
+from rail_sim.layout import Layout
 from rail_sim.layout.timetable import PlannedTrain
 from rail_sim.scenario.format import Service
 
 _NEAR = 300  # s between planned blocking times, beyond which only a random delay gives a conflict
 _DELAYS = 5  # times their mean, that random delays are taken to reach
-
-_Runs = dict[int, Floats]
-"""Per zone, a row per run: when its blocking time begins and ends, from the train's start."""
 
 
 class Risk(NamedTuple):
@@ -29,23 +24,27 @@ class Risk(NamedTuple):
 class Risks:
     """Each train is driven alone, and every run of one is set against every run of the other.
 
-    A conflict is a zone that the second train needs before the first has given it up.
+    A conflict is a zone that the second train needs before the first has given it up. Where the
+    other's runs in the `forecast`, among all trains, give more conflicts, those count.
     """
 
-    def __init__(self, traffic: Traffic, drivers: Drivers) -> None:
-        self._layout, self._drivers, self._book = traffic.layout, drivers, Book()
-        self._trains: dict[str, PlannedTrain] = {}
-        self._runs: dict[Service, _Runs] = {}
-        self._reach = _NEAR
-        for train in traffic.layout.trains:
-            self._add(train, traffic.bookings(train))
+    def __init__(
+        self,
+        layout: Layout,
+        bookings: Iterable[Booking],
+        driven: Driven,
+        forecast: Mapping[str, Runs],
+    ) -> None:
+        self._layout, self._driven, self._forecast = layout, driven, forecast
+        self._trains = {train.name: train for train in layout.trains}
+        self._reaches = {train.name: _reach(train.service) for train in layout.trains}
+        self._reach = max(self._reaches.values())
+        self._book = Book()
+        for booking in bookings:
+            self._book.add(booking)
 
     def accept(self, service: Service, bookings: Iterable[Booking]) -> None:
-        self._add(self._layout.with_trains([service]).trains[0], bookings)
-
-    def _add(self, train: PlannedTrain, bookings: Iterable[Booking]) -> None:
-        self._trains[train.name] = train
-        self._reach = max(self._reach, _reach(train.service))
+        self._trains[service.name] = self._layout.with_trains([service]).trains[0]
         for booking in bookings:
             self._book.add(booking)
 
@@ -53,48 +52,47 @@ class Risks:
         neighbours = self._neighbours(bookings)
         if not neighbours:
             return Risk(0.0, "")
-        train = self._layout.with_trains([service]).trains[0]
-        chances = {
-            name: self._chances(train, self._trains[name], zones)
-            for name, zones in neighbours.items()
-        }
+        ours = self._driven.alone(self._layout.with_trains([service]).trains[0])
+        chances = {name: self._chances(ours, self._trains[name]) for name in neighbours}
         unhindered = np.prod([1 - each for each in chances.values()], axis=0)
         worst = max(chances, key=lambda name: chances[name].mean())
         return Risk(float(1 - unhindered.mean()), worst if chances[worst].any() else "")
 
-    def _neighbours(self, bookings: Iterable[Booking]) -> dict[str, dict[int, bool]]:
-        """Per train, the zones at which it is near, and whether it is planned first there."""
-        found: dict[str, dict[int, bool]] = defaultdict(dict)
-        for _, time, use in bookings:
-            for zone, start, end in use.claims:
-                start, end = time + start, time + end
-                for held in self._book.during(zone, start - self._reach, end + _NEAR):
-                    name = held.booking.train
-                    if held.end >= start - _reach(self._trains[name].service):
-                        found[name][zone] = held.start + held.end < start + end
-        return found
+    def _neighbours(self, bookings: Iterable[Booking]) -> list[str]:
+        found = {
+            held.booking.train: None
+            for _, time, use in bookings
+            for zone, start, end in use.claims
+            for held in self._book.during(zone, time + start - self._reach, time + end + _NEAR)
+            if held.end >= time + start - self._reaches.get(held.booking.train, _NEAR)
+        }
+        return list(found)
 
-    def _chances(self, train: PlannedTrain, other: PlannedTrain, zones: dict[int, bool]) -> Floats:
-        """For each run of the train, the share of the other's runs that it conflicts with."""
-        ours, theirs = self._driven(train), self._driven(other)
-        count, lead = self._drivers.replications, start_of(other) - start_of(train)
-        clashes = np.zeros((count, count), bool)
-        for zone, first in zones.items():
-            if zone in ours and zone in theirs:
-                own, others = ours[zone][:, np.newaxis], theirs[zone] + lead
-                clashes |= own[..., 0] < others[:, 1] if first else own[..., 1] > others[:, 0]
-        return np.asarray(clashes.mean(axis=1))
+    def _chances(self, ours: Runs, other: PlannedTrain) -> Floats:
+        chances = conflicts(ours, self._driven.alone(other))
+        if other.name in self._forecast:
+            chances = np.maximum(chances, conflicts(ours, self._forecast[other.name]))
+        return chances
 
-    def _driven(self, train: PlannedTrain) -> _Runs:
-        """The trains of a series share their runs."""
-        if train.service not in self._runs:
-            alone = self._layout.with_trains([on_its_own(train)])
-            runs: _Runs = defaultdict(lambda: np.full((self._drivers.replications, 2), np.nan))
-            for number, outcome in enumerate(self._drivers.drive(alone, trajectories=True)):
-                for zone, times in zone_times(alone, outcome.trajectories[0]).items():
-                    runs[zone][number] = times
-            self._runs[train.service] = {zone: at - start_of(train) for zone, at in runs.items()}
-        return self._runs[train.service]
+
+def conflicts(ours: Runs, theirs: Runs) -> Floats:
+    """For each of our runs, the share of theirs that it conflicts with.
+
+    At each zone, the train that is there first in its middle run is meant to be first.
+    """
+    one, other = np.nonzero(ours.zones[:, np.newaxis] == theirs.zones)
+    own, others = ours.times[one], theirs.times[other]
+    follows = (_middle(others) < _middle(own))[:, np.newaxis]
+    clashes = np.zeros((own.shape[1], others.shape[1]), bool)
+    for run, (starts, ends) in enumerate(own.transpose(1, 2, 0)[..., np.newaxis]):
+        clashes[run] = np.where(follows, starts < others[..., 1], ends > others[..., 0]).any(axis=0)
+    return np.asarray(clashes.mean(axis=1))
+
+
+def _middle(times: Floats) -> Floats:
+    """NaN sorts last, so the runs that came by are the first."""
+    ordered = np.sort(times.mean(axis=2), axis=1)
+    return np.asarray(ordered[np.arange(len(times)), (np.isfinite(ordered).sum(axis=1) - 1) // 2])
 
 
 def _reach(service: Service) -> int:

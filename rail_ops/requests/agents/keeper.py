@@ -63,10 +63,10 @@ class Keeper:
     def _check(self, check: Check) -> Blockers:
         margin = Blocking(0) if check.exact else self._margin
         blockers = [
-            Blocker(bar.train, self._routes[route].place, bar.end)
+            Blocker(train, self._routes[route].place, start)
             for route, start, end in check.slots
-            for bar in margin.bars(self._book, self._routes[route], start, end)
-            if bar.start < end and start < bar.end
+            for since, until, train in margin.bars(self._book, self._routes[route], start, end)
+            if since < end and start < until
         ]
         return Blockers(blockers)
 
