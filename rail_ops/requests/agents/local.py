@@ -23,6 +23,7 @@ class LocalAgent(Keeper):
         super().__init__(margin)
         self.rules: list[PlanRule] = []
         self.subscriptions = list(subscriptions)
+        self.taken_out: list[Subscription] = []  # each for one train, and not for its series
         self._temper = temper
         self._usual: Counter[int] = Counter()  # trains over each lane
         self._ranks: dict[int, int] = {}
@@ -93,7 +94,7 @@ class LocalAgent(Keeper):
         ends, wish = (use.from_track, use.to_track), self._subscribed(use.place, [use])
         if wish is None or not _names(wish, use):
             wish = Subscription(self._train, use.place, *ends, use.track, "AGENT")
-            self.subscriptions.append(wish)
+            self.taken_out += [wish] * bool(use.track)
         ways = self._numbers[ends]
         if use.lanes not in ways:
             ways.append(use.lanes)
