@@ -1,4 +1,4 @@
-"""Measures path requests. Give one of: oracle, speed, day, driven, cologne."""
+"""Measures path requests. Give one of: oracle, speed, day, driven, networks, cologne."""
 
 import sys
 import time
@@ -9,16 +9,24 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from msgspec.structs import replace
+from random_networks import random_network
 from request_cases import oracle, small
 from request_cases.corridor import corridor, orders
+from track_checker import Checker
 
-from driver_lab import PathRequests, import_scenario, request, simulate
+from driver_lab import PathRequests, blocking_times, import_scenario, request, simulate
 from rail_ops.capacity.paths import clock
-from rail_ops.capacity.traffic import Traffic
+from rail_ops.capacity.traffic import start_of
 from rail_sim.replications.batches import layout_of
 from rail_sim.scenario.format import AnyScenario
 
 DATA = Path(__file__).parents[2] / "shared" / "data"
+OTHER_SEED = 1  # so that paths are not tried on the very drivers whom they were fitted to
+_COLUMNS = ["train", "from", "to", "ready", "stock"]
+
+_Shifts = tuple["pd.Series[float]", "pd.Series[float]"]
+"""By how much new trains miss their promise, and by how much the others move."""
 
 
 def against_oracle(count: int = 2000) -> None:
@@ -38,9 +46,12 @@ def against_oracle(count: int = 2000) -> None:
 def timed(scenario: AnyScenario, queue: pd.DataFrame, **settings: Any) -> PathRequests:
     ticks: list[float] = []
     start = time.process_time()
-    result = request(
-        scenario, queue, progress=lambda *_: ticks.append(time.process_time()), **settings
-    )
+
+    def tick(label: str, *_: int) -> None:
+        if label == "Answering orders":
+            ticks.append(time.process_time())
+
+    result = request(scenario, queue, progress=tick, **settings)
     median, p95, most = np.percentile(np.diff(ticks), [50, 95, 100])
     print(f"{result.finding} {settings}\nCPU s: set-up {ticks[0] - start:.2f}", end=", ")
     print(f"median {median:.3f}, p95 {p95:.3f}, most {most:.3f}", end="; ")
@@ -54,52 +65,62 @@ def speed() -> None:
 
 
 def day() -> None:
-    result = timed(corridor(), orders(500), replications=0)
-    traffic = Traffic(layout_of(result.scenario))  # planned afresh, from the scenario as written
-    held = sorted(
-        (zone, at + start, at + end, name)
-        for train in traffic.layout.trains
-        for name, at, use in traffic.bookings(train)
-        for zone, start, end in use.claims
-    )
-    clashes, last = set(), (-1, 0, "")
-    for zone, start, end, name in held:
-        if zone == last[0] and start < last[1] and name != last[2]:
-            clashes.add((last[2], name))
-        last = max(last, (zone, end, name))
-    new = [pair for pair in clashes if any(name.startswith("X") for name in pair)]
-    print(f"pairs whose blocking times overlap: {len(clashes)}, with a new train {len(new)}")
+    """Nothing that finds a path judges it: all trains are driven, and their runs are checked."""
+    result = timed(corridor(), orders(500))
+    run = simulate(result.scenario, trajectories=1, seed=OTHER_SEED)
+    print(_faults(run.summary))
+    print("trains that meet on a track:", Checker(result.scenario.network).faults(run.trajectories))
+    print(run.driving_times[["unplanned_yellows", "unplanned_reds"]].sum().to_dict())
+    pairs = blocking_times(run).headways
+    new = pairs[pairs["leader"].str.startswith("X") | pairs["follower"].str.startswith("X")]
+    print(f"blocking times overlap in {pairs['conflict'].sum()} of {len(pairs):,} pairs;", end=" ")
+    print(f"a new train's least buffer is {new['buffer_s'].min():.0f} s")
 
 
 def arrivals(scenario: AnyScenario, replications: int) -> "pd.Series[float]":
-    run = simulate(scenario, replications=replications, calls=True)
+    run = simulate(scenario, replications=replications, calls=True, seed=OTHER_SEED)
     assert run.calls is not None
-    print(_faults(run.summary))
+    if run.summary["faults"] or run.summary["finished"] < run.summary["trains"]:
+        print(_faults(run.summary))
     ends = run.calls.groupby(["train", "replication"])["time_s"].max()
     return ends.groupby("train").median()
 
 
-def compare(before: AnyScenario, result: PathRequests, replications: int) -> None:
+def compare(before: AnyScenario, result: PathRequests, replications: int) -> _Shifts:
     was, now = (arrivals(each, replications) for each in (before, result.scenario))
     promised = result.answers[result.answers["accepted"]].set_index("train")["arrival_s"]
-    off, moved = (now[promised.index] - promised.astype(float)).abs(), (now[was.index] - was).abs()
-    print(
-        f"off the promise: median {off.median():.0f} s, most {off.max():.0f} s,",
-        (off > 60).sum(),
-        "over 60 s",
-    )
-    print(
-        f"others moved: most {moved.max():.0f} s,",
-        (moved > 20).sum(),
-        "of",
-        len(moved),
-        "over 20 s",
-    )
+    return (now[promised.index] - promised.astype(float)).abs(), (now[was.index] - was).abs()
+
+
+def show(off: "pd.Series[float]", moved: "pd.Series[float]") -> None:
+    for what, shifts, most in (("off their promise", off, 60), ("others moved", moved, 20)):
+        print(f"{what}: median {shifts.median():.0f} s, most {shifts.max():.0f} s;", end=" ")
+        print(f"{(shifts > most).sum()} of {len(shifts)} over {most} s")
+        print(
+            *(f"  {name}: {shift:.0f} s\n" for name, shift in shifts[shifts > most].items()), end=""
+        )
 
 
 def driven() -> None:
     scenario = corridor(7, 6)
-    compare(scenario, timed(scenario, orders(16, 7, 1.5), replications=0), 9)
+    show(*compare(scenario, timed(scenario, orders(16, 7, 1.5), replications=0), 9))
+
+
+def networks(count: int = 60) -> None:
+    """Their timetables are full of conflicts, closures and holds. Random delays are left out."""
+    shifts = []
+    for seed in range(count):
+        layout, random = random_network(seed)[0], Random(seed)
+        trains = tuple(replace(each, entry_delay=None, count=1) for each in layout.scenario.trains)
+        scenario = replace(layout.scenario, checks=(), trains=trains)
+        stations, first = sorted(layout.network.graph.platforms), min(map(start_of, layout.trains))
+        rows = [
+            (f"X{at}", *random.sample(stations, 2), clock(first + random.uniform(-600, 1800)))
+            for at in range(4)
+        ]
+        queue = pd.DataFrame(rows, columns=_COLUMNS[:-1]).assign(stock=trains[0].stock)
+        shifts.append(compare(scenario, request(scenario, queue, replications=0), 3))
+    show(*(pd.concat(own, keys=range(count)) for own in zip(*shifts, strict=True)))
 
 
 def cologne() -> None:
@@ -117,10 +138,9 @@ def cologne() -> None:
             rows.append((f"X{len(rows)}", origin, random.choice(ends), ready, "regional"))
         if len(rows) == 50:
             break
-    queue = pd.DataFrame(rows, columns=["train", "from", "to", "ready", "stock"])
-    result = timed(scenario, queue, replications=0)
+    result = timed(scenario, pd.DataFrame(rows, columns=_COLUMNS))
     print(*filter(None, result.answers["reason"]), sep="\n")
-    compare(scenario, result, 3)
+    show(*compare(scenario, result, 3))
 
 
 def _faults(summary: dict[str, Any]) -> str:
@@ -128,5 +148,7 @@ def _faults(summary: dict[str, Any]) -> str:
 
 
 if __name__ == "__main__":
-    runs = {"oracle": against_oracle} | {run.__name__: run for run in (speed, day, driven, cologne)}
+    runs = {"oracle": against_oracle} | {
+        run.__name__: run for run in (speed, day, driven, networks, cologne)
+    }
     runs[sys.argv[1]]()

@@ -1,6 +1,7 @@
 """Tries every track in every minute. It shares no code with the product, and counts in minutes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -42,10 +43,11 @@ class Case(NamedTuple):
 
 
 def allowed(case: Case, ours: Event, start: int, end: int) -> bool:
-    return not any(
-        set(ours.zones) & set(theirs.zones) and _clash(case.margin, ours, start, end, theirs)
-        for _, theirs in case.others
-    )
+    zones = set(ours.zones)
+    for _, theirs in case.others:
+        if not zones.isdisjoint(theirs.zones) and _clash(case.margin, ours, start, end, theirs):
+            return False
+    return True
 
 
 def _clash(margin: str, ours: Event, start: int, end: int, theirs: Event) -> bool:
@@ -73,12 +75,13 @@ def _relation(ours: Event, theirs: Event) -> str:
 
 def best(case: Case) -> tuple[int, int] | None:
     """The departure and arrival of the earliest path, which leaves as late as it can."""
+    may = cache(partial(allowed, case))
     minutes = range(case.ready, case.deadline + 1)
     left = {(m.origin, at): at for m in case.moves if m.origin[0] == 0 for at in minutes}
     for station in range(1, case.stations):
         came: dict[tuple[tuple[int, int, bool], int], int] = {}
         for (node, time), departure in left.items():
-            for state in _moves(case, node, time):
+            for state in _moves(case, may, node, time):
                 came[state] = max(came.get(state, departure), departure)
         if station == case.stations - 1:
             arrival, later = min(((time, -at) for (_, time), at in came.items()), default=(-1, 0))
@@ -86,22 +89,22 @@ def best(case: Case) -> tuple[int, int] | None:
         left = {}
         for (node, time), departure in came.items():
             for leaves in range(time + 2, case.deadline + 1) if node[2] else [time]:
-                if node[2] and not allowed(case, case.stands[node[:2]], time, leaves):
+                if node[2] and not may(case.stands[node[:2]], time, leaves):
                     break
                 left[node, leaves] = max(left.get((node, leaves), departure), departure)
     return None
 
 
 def _moves(
-    case: Case, node: tuple[int, int, bool], time: int
+    case: Case, may: Callable[..., bool], node: tuple[int, int, bool], time: int
 ) -> Iterator[tuple[tuple[int, int, bool], int]]:
     for move in case.moves:
-        if move.origin == node and time + move.minutes <= case.deadline and _free(case, move, time):
+        if move.origin == node and time + move.minutes <= case.deadline and _free(may, move, time):
             yield move.target, time + move.minutes
 
 
-def _free(case: Case, move: Move, time: int) -> bool:
-    return all(allowed(case, each, time + each.start, time + each.end) for each in move.events)
+def _free(may: Callable[..., bool], move: Move, time: int) -> bool:
+    return all(may(each, time + each.start, time + each.end) for each in move.events)
 
 
 def is_safe(case: Case, path: list[tuple[Move, int]]) -> bool:
@@ -113,4 +116,4 @@ def is_safe(case: Case, path: list[tuple[Move, int]]) -> bool:
         stands = then >= arrives + 2 and allowed(case, case.stands[node[:2]], arrives, then)
         whole &= following.origin == node and (stands if node[2] else then == arrives)
     in_time = case.ready <= leaves and at + last.minutes <= case.deadline
-    return whole and in_time and all(_free(case, *each) for each in path)
+    return whole and in_time and all(_free(partial(allowed, case), *each) for each in path)

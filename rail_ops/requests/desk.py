@@ -48,8 +48,7 @@ class Answer:
     rounds: int = 0
     in_the_way: list[Blocker] = field(default_factory=list)
     overlaps: list[str] = field(default_factory=list)  # trains whose blocking times it overlaps
-    service: Service | None = None
-    bookings: list[Booking] = field(default_factory=list)
+    service: Service | None = None  # as accepted; otherwise its first option or its fastest run
 
 
 Ask = Callable[[str, Sequence[Option]], int | None]
@@ -80,6 +79,7 @@ class Desk:
         answer.rounds = self.staff.post.round
         if paths:
             answer.options = [_option(path) for path in paths]
+            answer.service = _service(order, answer.options[0].points)
             self._decide(answer, paths, variants, lead)
         else:
             self._explain(answer, variants, lead, deadline)
@@ -91,17 +91,19 @@ class Desk:
         if number is None:
             return
         if not 1 <= number <= len(paths):
-            answer.status, answer.reason = "asked", f"there is no option {number}"
+            answer.status, answer.reason = (
+                "asked",
+                f"there is no option {number}, only {len(paths)}",
+            )
             return
         answer.chosen, path = number - 1, paths[number - 1]
         self._try(answer, answer.chosen, path, variants)
         answer.overlaps = list(dict.fromkeys(each.train for each in lead.check(path.timings, True)))
         lead.commit(path)
         answer.status, answer.reason = "accepted", ""
-        answer.service = _service(order, answer.options[answer.chosen])
-        answer.bookings = list(_bookings(order, path, variants))
+        answer.service = _service(order, answer.options[answer.chosen].points)
         if self.risks is not None:
-            self.risks.accept(answer.service, answer.bookings)
+            self.risks.accept(answer.service, _bookings(order, path, variants))
 
     def _choice(
         self, answer: Answer, paths: list[Path], variants: Variants
@@ -127,22 +129,23 @@ class Desk:
         """Has drivers try an option, once."""
         option, order = answer.options[number], answer.order
         if self.risks is not None and option.chance is None:
-            risk = self.risks.of(_service(order, option), _bookings(order, path, variants))
+            risk = self.risks.of(_service(order, option.points), _bookings(order, path, variants))
             answer.options[number] = option._replace(chance=risk.chance, closest_train=risk.train)
         return answer.options[number]
 
     def _explain(self, answer: Answer, variants: Variants, lead: Lead, deadline: int) -> None:
         order, free = answer.order, _free_run(variants, answer.order.ready)
-        answer.in_the_way = lead.check(free)
+        answer.in_the_way = sorted(lead.check(free), key=lambda each: each.time)
+        answer.service = _service(order, points_of(free))
         if free[-1][2] > deadline:
             cause = f"even alone it would arrive at {clock(free[-1][2])}"
         elif answer.in_the_way:
-            cause = f"in the way of its fastest run: {_who(answer.in_the_way)}"
+            cause = f"its fastest run would meet {_who(answer.in_the_way)}"
         else:
             cause = "the agents offer no routes that join"
         nearest = lead.negotiate(order.ready, order.ready + HORIZON) if order.deadline else []
         said = [f"no path arrives by {clock(deadline)}", cause]
-        said += [f"the nearest {_times(path)}" for path in nearest]
+        said += [f"the nearest path {_times(path)}" for path in nearest]
         if order.deadline and (sooner := lead.latest(max(order.ready - _EARLIER, 0), deadline)):
             nearest.append(sooner)
             said.append(f"if it were ready sooner, one {_times(sooner)}")
@@ -165,8 +168,8 @@ def _option(path: Path) -> Option:
     return Option(path.departure, path.arrival, points_of(path.timings))
 
 
-def _service(order: Order, option: Option) -> Service:
-    calls = calls_of(option.points)
+def _service(order: Order, points: Sequence[Point]) -> Service:
+    calls = calls_of(points)
     return Service(name=order.train, stock=order.stock, kind=order.kind, calls=calls)
 
 
@@ -181,7 +184,7 @@ def _times(path: Path) -> str:
 
 
 def _who(blockers: Sequence[Blocker]) -> str:
-    places: dict[str, dict[str, None]] = {}
-    for train, place, _ in blockers:
-        places.setdefault(train, {})[place] = None
-    return listed([f"{train} at {listed(list(own), 2)}" for train, own in places.items()], 4)
+    """Each train where it is first in the way."""
+    first = {blocker.train: blocker.place for blocker in reversed(blockers)}
+    trains = dict.fromkeys(blocker.train for blocker in blockers)
+    return listed([f"{train} at {first[train]}" for train in trains], 4)

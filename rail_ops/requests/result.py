@@ -1,7 +1,7 @@
 """The answers to a queue of orders, as tables."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from statistics import median
 from typing import Any
@@ -15,20 +15,24 @@ from rail_ops.requests.agents.post import Said
 from rail_ops.requests.agents.staff import Area, Staff
 from rail_ops.requests.desk import Answer, Option
 from rail_ops.requests.subscriptions import PlanRule, Subscription
-from rail_sim.scenario.format import AnyScenario
+from rail_sim.scenario.format import AnyScenario, Service
 
 _PATH = ("departure_s", "arrival_s", "stops", "conflict_chance", "closest_train")
 _ANSWER = (
     *("train", "accepted", "departure_s", "arrival_s", "reason", "status", "from", "to"),
     *("ready_s", "free_run_s", "stops", "conflict_chance", "closest_train", "overlaps"),
-    *("variants", "rounds"),
+    *("variants", "rounds", "option"),
 )
-_NUMBERS = ("departure_s", "arrival_s", "free_run_s")
+_NUMBERS = ("departure_s", "arrival_s", "free_run_s", "option")
 
 
 @dataclass(frozen=True)
 class PathRequests:
-    """`scenario` has the accepted trains beside its own. `talk` has every message of the agents."""
+    """`scenario` has the accepted trains beside its own, and `paths` each option's calls.
+
+    `talk` has every message of the agents. `unplaced` has the trains that were not accepted, each
+    on its first option or, if it was refused, on its fastest run.
+    """
 
     scenario: AnyScenario
     answers: pd.DataFrame
@@ -41,6 +45,8 @@ class PathRequests:
     summary: dict[str, Any]
     finding: str
     cautions: list[str]
+    paths: pd.DataFrame
+    unplaced: tuple[Service, ...]
 
     def overview(self) -> Table:
         """The answers, as a person reads them."""
@@ -55,6 +61,22 @@ class PathRequests:
         ]
         return ("Train", "From", "To", "Answer", "Leaves", "Arrives", "Conflict"), rows
 
+    def choices(self, trains: Collection[str] | None = None) -> Table:
+        """The options of these trains or of all, as a person reads them."""
+        taken = set(self.answers[["train", "option"]].dropna().itertuples(index=False, name=None))
+        rows: list[Sequence[str]] = [
+            (
+                train,
+                "alternative " * other + str(number) + " (taken)" * ((train, number) in taken),
+                stops,
+                *map(clock, times),
+                "" if pd.isna(chance) else f"{chance:.0%}",
+            )
+            for train, number, other, *times, stops, chance, _ in self.options.to_numpy()
+            if trains is None or train in trains
+        ]
+        return ("Train", "Option", "Waits at", "Leaves", "Arrives", "Conflict"), rows
+
 
 def gather(
     scenario: AnyScenario,
@@ -63,16 +85,11 @@ def gather(
     areas: Sequence[Area],
     settings: dict[str, Any],
 ) -> PathRequests:
-    services = [answer.service for answer in answers if answer.service is not None]
+    services = [each.service for each in answers if each.service and each.status == "accepted"]
     queue = {answer.order.train: number for number, answer in enumerate(answers)}
     agents = staff.locals.values()
     rules = [rule for agent in agents for rule in agent.rules]
     rules.sort(key=lambda rule: (queue[rule.train], rule.time_s))
-    blockers = {
-        (answer.order.train, each.train, each.place): None
-        for answer in answers
-        for each in answer.in_the_way
-    }
     options = [
         (answer.order.train, number, answer.status == "refused", *_path(option))
         for answer in answers
@@ -84,17 +101,37 @@ def gather(
         replace(scenario, trains=(*scenario.trains, *services)),
         pd.DataFrame(map(_row, answers), columns=_ANSWER).astype(dict.fromkeys(_NUMBERS, "Int64")),
         pd.DataFrame(options, columns=["train", "option", "alternative", *_PATH]),
-        pd.DataFrame(list(blockers), columns=["train", "other_train", "place"]),
+        _in_the_way(answers),
         pd.DataFrame(rules, columns=PlanRule._fields),
         pd.DataFrame(
-            [s for each in agents for s in each.subscriptions], columns=Subscription._fields
+            [s for each in agents for s in (*each.subscriptions, *each.taken_out)],
+            columns=Subscription._fields,
         ),
         pd.DataFrame([area for area in areas if area.workplace], columns=Area._fields),
         pd.DataFrame(staff.post.talk, columns=Said._fields),
         {"orders": len(answers), **counts, **settings, "messages": len(staff.post.talk)},
         _finding(answers, counts),
         _cautions(answers),
+        _calls(answers),
+        tuple(each.service for each in answers if each.service and each.status != "accepted"),
     )
+
+
+def _in_the_way(answers: Sequence[Answer]) -> pd.DataFrame:
+    rows = [(answer.order.train, *blocker) for answer in answers for blocker in answer.in_the_way]
+    names = ["train", "other_train", "place"]
+    return pd.DataFrame(rows, columns=[*names, "time_s"]).drop_duplicates(names, ignore_index=True)
+
+
+def _calls(answers: Sequence[Answer]) -> pd.DataFrame:
+    rows = [
+        (answer.order.train, number, *point)
+        for answer in answers
+        for number, option in enumerate(answer.options, 1)
+        for point in option.points
+    ]
+    columns = ["train", "option", "station", "platform", "stops", "arrival_s", "departure_s"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def _path(option: Option) -> tuple[object, ...]:
@@ -114,6 +151,7 @@ def _row(answer: Answer) -> tuple[object, ...]:
         *(order.train, answer.status == "accepted", *path[:2], answer.reason, answer.status),
         *(order.stations[0], order.stations[-1], order.ready, answer.free_run_s, *path[2:]),
         *("; ".join(answer.overlaps), answer.variants, answer.rounds),
+        answer.chosen + 1 if answer.status == "accepted" else None,
     )
 
 

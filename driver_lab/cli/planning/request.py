@@ -12,7 +12,17 @@ from driver_lab.cli.terminal import progress_bars, say, show_table, warn
 if TYPE_CHECKING:
     from rail_ops.requests.result import PathRequests
 
-_TABLES = ("answers", "options", "in_the_way", "plan_rules", "subscriptions", "areas", "talk")
+_TABLES = (
+    "answers",
+    "options",
+    "paths",
+    "in_the_way",
+    "plan_rules",
+    "subscriptions",
+    "areas",
+    "talk",
+)
+_WAITING = ("asked", "proposed")
 _SHOWN = 10
 
 
@@ -91,5 +101,12 @@ def _show(result: "PathRequests") -> None:
     for train, reason in result.answers[["train", "reason"]].to_numpy()[:_SHOWN]:
         if reason:
             say(f"{train}: {reason}.")
+    header, rows = result.choices()
+    if len(rows) > _SHOWN:
+        answers = result.answers[:_SHOWN]
+        header, rows = result.choices(set(answers["train"][answers["status"].isin(_WAITING)]))
+    if rows:
+        say("\nTo choose an option, put its number in the order's column `option` and run again.")
+        show_table(header, rows, names=3)
     for caution in result.cautions:
         warn(caution)

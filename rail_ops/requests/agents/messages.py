@@ -36,7 +36,7 @@ class Slot(NamedTuple):
 class Blocker(NamedTuple):
     train: str
     place: str
-    until: int
+    time: int  # at which the new train would be there
 
 
 class Portion(NamedTuple):

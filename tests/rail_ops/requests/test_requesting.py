@@ -5,13 +5,15 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from commands import driver_agent
+from msgspec.structs import replace
 from networks import network, single_track, train
 
 from driver_agent import InputError
 from driver_lab import blocking_times, load_scenario, request, simulate
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
-LOOP = EXAMPLES / "passing-loop.toml"
+_LOOP = load_scenario(EXAMPLES / "passing-loop.toml")
+LOOP = replace(_LOOP, trains=(replace(_LOOP.trains[0], count=1, becomes=None, turn_s=None),))
 
 
 def orders(*rows, **more):
@@ -24,15 +26,20 @@ def crossing():
 
 
 def test_the_command_writes_answers_and_a_scenario_that_runs(tmp_path):
-    given = EXAMPLES / "requests" / "orders.csv"
-    done = driver_agent("request", LOOP, given, "--out", tmp_path, "--replications", "2")
+    given = [EXAMPLES / "requests" / name for name in ("railway.toml", "orders.csv")]
+    done = driver_agent("request", *given, "--out", tmp_path, "--replications", "2")
     assert done.status == 0, done.err
     answers = pd.read_csv(tmp_path / "answers.csv", dtype=str)
     assert list(answers["accepted"]) == ["true", "true", "false"]
-    assert all(words in answers["reason"][2] for words in ("up-2 at Aden", "the nearest leaves"))
+    assert all(words in answers["reason"][2] for words in ("IC-4 at Aden", "nearest path leaves"))
+    assert "1 (taken)" in done.out
+    calls = pd.read_csv(tmp_path / "paths.csv").query("train == 'stone' and option == 2")
+    assert list(calls["station"]) == ["Aden", "Brill", "Cole"]
     summary = simulate(tmp_path / "scenario.toml").summary
-    assert (summary["finished"], summary["faults"]) == (18, [])
-    assert "2 of 3 orders accepted" in (tmp_path / "report.html").read_text()
+    assert (summary["finished"], summary["faults"]) == (11, [])
+    page = (tmp_path / "report.html").read_text()
+    assert "2 of 3 orders accepted" in page
+    assert "timber: refused" in page
 
 
 def test_accepted_trains_keep_their_promise_and_hinder_nobody():
@@ -62,7 +69,7 @@ def test_a_tight_path_is_riskier_and_goes_to_a_person():
 
 def test_a_proposal_is_committed_only_once_it_is_chosen():
     proposed = request(LOOP, orders(), automation="propose", replications=0)
-    assert proposed.scenario == load_scenario(LOOP)
+    assert proposed.scenario == LOOP
     chosen = request(LOOP, orders(option=2), automation="propose", replications=0)
     assert chosen.answers["departure_s"][0] == proposed.options["departure_s"][1]
 
@@ -75,8 +82,9 @@ def test_regions_talk_and_find_what_one_does():
 
 
 def test_a_subscription_gives_a_favourite_track_and_fills_the_rule():
-    wish = pd.DataFrame({"place": ["Brill"], "track": ["2"]})
-    rules = request(LOOP, orders(), subscriptions=wish, temper="evil", replications=0).plan_rules
+    wish = pd.DataFrame({"place": ["Brill"], "track": ["2"], "train": ["4\N{NO-BREAK SPACE}700"]})
+    queue = orders(train="4712")
+    rules = request(LOOP, queue, subscriptions=wish, temper="evil", replications=0).plan_rules
     assert list(rules["activity"]) == ["V", "D", "A"]
     assert list(rules.loc[1, ["from_track", "track", "to_track", "cause"]]) == [
         "west",
@@ -100,6 +108,32 @@ def test_a_closure_is_waited_for():
     assert 36_000 < request(scenario, queue, replications=0).answers["arrival_s"][0] < 36_600
 
 
+def test_an_order_placed_the_day_before_is_for_the_day_of_the_timetable():
+    times = {"ready": "2025-03-21 12:30", "ordered": "2025-03-20 18:00"}
+    answers = request(LOOP, orders(times | {"ordered": ""}, times), replications=0).answers
+    assert list(answers["train"]) == ["x1", "x0"]
+    assert list(answers["ready_s"]) == [45_000, 45_000]
+
+
+def test_names_are_read_as_people_type_them_and_a_misspelled_column_is_named(caplog):
+    typed = {"from": "ADEN", "stock": "Sprinter", "to_platform": 2.0, "length_m": "90 m"}
+    typed["dealine"] = "13:00"
+    paths = request(LOOP, orders(typed, {"stops": "n/a"}), replications=0).paths
+    assert list(paths.loc[2, ["station", "platform"]]) == ["Cole", "2"]
+    assert "no account is taken of 'dealine'" in caplog.text
+
+
+def test_a_region_is_one_in_any_case_and_rows_that_disagree_are_refused():
+    areas = pd.DataFrame({"place": ["Aden", "Brill"], "region": ["West", "west"]})
+    assert (
+        list(request(LOOP, orders(), areas=areas, replications=0).areas["region"][:2])
+        == ["West"] * 2
+    )
+    areas = pd.DataFrame({"place": ["Aden", "Aden"], "region": ["w", "e"]})
+    with pytest.raises(InputError, match="says something else"):
+        request(LOOP, orders(), areas=areas)
+
+
 def test_a_line_takes_orders_in_its_own_direction():
     line = load_scenario(EXAMPLES / "corridor.toml")
     first, second = (station.name for station in line.line.stations[:2])
@@ -116,6 +150,8 @@ def test_a_line_takes_orders_in_its_own_direction():
         ({"train": "up-1"}, "name of another train"),
         ({"stock": "steam"}, "is not a stock"),
         ({"deadline": "12:00"}, "not later than the ready time"),
+        ({"option": 1.5}, "not a whole number"),
+        ({"ready": "n/a"}, "not a time"),
         ({"to_platform": "9"}, "not a platform of Cole"),
     ],
 )
