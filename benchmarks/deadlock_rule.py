@@ -17,7 +17,7 @@ from random_networks import random_network
 
 from rail_kit.parallel import each
 from rail_sim.network.moves import END, OUTSIDE, Berth, Move
-from rail_sim.signalling.search import Run
+from rail_sim.signalling.schedule import Run
 from rail_sim.signalling.witness import Witness
 
 
@@ -52,6 +52,7 @@ def play(seed: int, rule: type[Witness] = Witness) -> Counter[str]:
                 trial = _copy(witness)
                 admits = trial.admit(train, move)
                 counts[f"{'safe' if safe else 'unsafe'} {'admitted' if admits else 'refused'}"] += 1
+                counts["false witnesses"] += admits and not is_true(trial)
                 admitted += [(train, move, trial)] * admits
         if not admitted:
             counts["deadlocks"] += 1
@@ -70,8 +71,23 @@ def _copy(witness: Witness) -> Witness:
     """With the same berths and moves, which nothing changes."""
     trial = type(witness)()
     trial.berths, trial.standing = dict(witness.berths), dict(witness.standing)
-    trial.runs = [Run(run.train, run.moves[run.done :]) for run in witness.runs]
+    runs = witness.schedule.runs
+    trial.schedule.prepend([Run(run.train, run.origin, run.moves[run.done :]) for run in runs])
     return trial
+
+
+def is_true(witness: Witness) -> bool:
+    """Plays its runs, to see that each move is possible and that they empty the network."""
+    berths = dict(witness.berths)
+    for run in witness.schedule.runs:
+        others = [berth for train, berth in berths.items() if train != run.train]
+        for move in run.moves[run.done :]:
+            if move not in free_moves(berths[run.train], others):
+                return False
+            berths[run.train] = move.to
+        if berths[run.train].place is END:
+            del berths[run.train]
+    return not berths
 
 
 def main() -> int:
@@ -83,12 +99,14 @@ def main() -> int:
     safe = totals["safe admitted"] + totals["safe refused"]
     refused = totals["safe refused"] / safe
     print(f"{options.networks:,} networks, {totals['deadlocks']} deadlocks")
+    print(f"{totals['false witnesses']} witnesses that could not be played")
     print(f"{safe:,} safe moves, of which {totals['safe refused']:,} ({refused:.2%}) refused")
     unsafe = totals["unsafe admitted"] + totals["unsafe refused"]
     print(
         f"{unsafe:,} moves that lead to a deadlock, of which {totals['unsafe admitted']} admitted"
     )
-    return int(bool(totals["deadlocks"] or totals["unsafe admitted"]) or refused >= 0.1)
+    faults = totals["deadlocks"] + totals["unsafe admitted"] + totals["false witnesses"]
+    return int(faults > 0 or refused >= 0.1)
 
 
 if __name__ == "__main__":

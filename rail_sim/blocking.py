@@ -90,11 +90,14 @@ def _blocks(passage: Passage) -> list[tuple[Any, ...]]:
     named after the longest piece of it that the train takes.
     """
     timeline, course = passage.timeline, passage.course
-    zones = [list(pieces) for _, pieces in groupby(passage.pieces, lambda piece: piece.zone)]
+    zones = [list(pieces) for _, pieces in groupby(passage.kept, lambda piece: piece.zone)]
     starts, ends = np.array([(own[0].start, own[-1].end) for own in zones]).T
     train = timeline.trajectory
     approach = approach_times(starts, course, timeline.departures(), passage.time_at)
-    moments = (approach, *map(passage.time_at, (starts, ends, ends + train.length)))
+    cleared = ends + train.length
+    for near, far in course.windows:  # track that it may yet stand on is kept until it leaves
+        cleared = np.where((near < cleared) & (cleared < far), far, cleared)
+    moments = (approach, *map(passage.time_at, (starts, ends, cleared)))
     named = [max(own, key=lambda piece: piece.to_m - piece.from_m) for own in zones]
     return [
         (train.replication, train.train, piece.zone, piece.track, piece.from_m, piece.to_m, *times)
@@ -108,10 +111,16 @@ def approach_times(
     """When a train needs the route to each zone that begins at one of `starts`."""
     route = np.searchsorted(course.signals, starts + 1e-6)
     signals, warnings = (np.append(-np.inf, at)[route] for at in (course.signals, course.warnings))
-    # A train that stops in the approach needs the route no sooner than it leaves.
     departures = np.append(-np.inf, departures)
-    departed = departures[np.searchsorted(departures, time_at(signals), side="right") - 1]
-    return np.asarray(np.maximum(time_at(warnings), departed))
+
+    def departed(positions: Floats) -> Floats:
+        return departures[np.searchsorted(departures, time_at(positions), side="right") - 1]
+
+    if not course.asks:  # a train that stops in the approach needs a block no sooner than it leaves
+        return np.asarray(np.maximum(time_at(warnings), departed(signals)))
+    asks, on_leaving = np.array([(-np.inf, False), *course.asks])[route].T
+    on_the_run = np.minimum(time_at(warnings), time_at(asks) + SIGHT)
+    return np.where(on_leaving, departed(asks), on_the_run)
 
 
 def _headways(blocks: pd.DataFrame, layout: Layout) -> pd.DataFrame:

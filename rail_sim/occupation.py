@@ -36,6 +36,11 @@ class Passage:
         self.first, self.last = timeline.position_at(np.array([course.since, until]))
         tail = self.first - timeline.trajectory.length
         self.pieces = [each for each in pieces if each.start < self.last and each.end > tail]
+        self.kept = self.pieces  # with those that it might have stood on, since no stop is exact
+        if course.windows:
+            (near, far), length = course.windows[0], timeline.trajectory.length
+            reach = min(course.windows[-1][1], self.last + far - near)
+            self.kept = [each for each in pieces if each.start < reach and each.end > near - length]
 
     def time_at(self, positions: Floats) -> Floats:
         """When the head goes beyond each; for those outside the passage, its first or last time."""

@@ -1,11 +1,10 @@
 """Repairs duties after a disruption."""
 
-import gc
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import Any
 
 from driver_agent.errors import InputError
+from rail_kit.collector import collector_paused
 from rail_kit.parallel import Progress
 from rail_kit.tables.cells import TableSource, read_clock
 from rail_ops.crews.disruptions import Closure, described, disrupted
@@ -29,19 +28,7 @@ from rail_ops.crews.tasks import Task
 METHODS = ("exchange", "best")
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """The search keeps millions of tuples, and looking for cycles among them only costs time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()
 def reschedule(
     duties: TableSource,
     timetable: TimetableSource,

@@ -105,13 +105,17 @@ class TrackTaken(NamedTuple):
 class Course(NamedTuple):
     """The path over a network from the time `since` until the train reverses or is gone.
 
-    Each of its signals, at red, would first worsen an aspect at its place in `warnings`.
+    Each of its signals, at red, would first worsen an aspect at its place in `warnings`. Where
+    routes are set, `asks` has when each is asked for, and `windows` the ends of the stopping
+    window of the place where the train begins and of each stop.
     """
 
     since: float
     tracks: tuple[TrackTaken, ...]
     signals: tuple[float, ...]
     warnings: tuple[float, ...]
+    asks: tuple[tuple[float, bool], ...] = ()
+    windows: tuple[tuple[float, float], ...] = ()
 
 
 @dataclass

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from driver_agent.errors import InputError
 from driver_agent.messages import ScenarioSettings, Train
+from rail_kit.collector import collector_paused
 from rail_sim.layout.legs.leg import Leg
 from rail_sim.layout.legs.on_line import OnLine
 from rail_sim.layout.legs.on_network import ClosedTracks, OnNetwork
@@ -97,6 +98,7 @@ class Planner:
 class Layout(Planner):
     """`trains` is in order of name, so that the order in the file decides nothing."""
 
+    @collector_paused()
     def __init__(self, scenario: AnyScenario) -> None:
         super().__init__(scenario)
         railway = self.railway

@@ -30,6 +30,11 @@ class Stint:
         self._positions: list[float] = []
         self._times: list[float] = []
 
+    @property
+    def is_timed(self) -> bool:
+        """Whether any later call has a time that holds an early train back."""
+        return any(call.departure is not None for call in self.calls[self.first + 1 :])
+
     def planned_at(self, position: float) -> float:
         """When the timetable has the head leave this position, at an even speed between calls."""
         if not self._times:

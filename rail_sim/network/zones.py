@@ -1,5 +1,6 @@
 """Cuts the track into zones, each of which one train at a time may hold."""
 
+import math
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from rail_sim.network.lanes import Lane, Span
 from rail_sim.network.signals import reach
 
 _SAME_PLACE = 1e-6  # m
+_TAIL = 850.0  # m from the end of a platform track, for a train of 750 m
 
 
 class Zone(NamedTuple):
@@ -48,7 +50,26 @@ def cut_zones(lanes: list[Lane]) -> list[Zone]:
         back = Span(lane.length - end, lane.length - start, zone, bit + 1 if two_way else -1)
         lane.back.spans.insert(0, back)
         bit += 2 * two_way
+    for lane in lanes:
+        if lane.station is not None and lane.open:
+            for zone in _under_tail(lane):
+                zones[zone] = zones[zone]._replace(plain=False)
     return zones
+
+
+def _under_tail(lane: Lane) -> set[int]:
+    """The zones that a train may take as it appears, on whichever track leads there."""
+    found: set[int] = set()
+    reached: dict[Lane, float] = {}
+    open_lanes = [(lane, lane.length - _TAIL)]
+    while open_lanes:
+        lane, tail = open_lanes.pop()
+        if tail < reached.get(lane, math.inf):
+            reached[lane] = tail
+            found |= {span.zone for span in lane.spans if span.end > tail}
+            before = [each.back for each in lane.back.joins] if tail < 0.0 else []
+            open_lanes += [(each, tail + each.length) for each in before]
+    return found
 
 
 def _cuts(lane: Lane) -> list[float]:

@@ -12,6 +12,7 @@ from rail_sim.signalling.order import Order
 from rail_sim.signalling.witness import Witness
 
 _THROAT: Final = 2500.0  # m before a platform, within which it is chosen
+_WORTH_A_WAIT: Final = 60.0  # s, assumed, rather than a change of platform
 
 
 class Arbiter:
@@ -48,7 +49,7 @@ class Arbiter:
             return self._try(train, train.berth, planned, time)
         berth = train.berth if self._closures is None else self._closures.berth_of(train, time)
         moves = [move for move in berth.moves() if move.to.place is END or move.to.best()]
-        first = self._first_choices(train, berth, moves)
+        first = self._first_choices(train, berth, moves, time)
         for move in first:
             if granted := self._try(train, berth, move, time):
                 return granted
@@ -61,24 +62,30 @@ class Arbiter:
                 return granted
         return None
 
-    def _first_choices(self, train: Occupant, berth: Berth, moves: list[Move]) -> list[Move]:
+    def _first_choices(
+        self, train: Occupant, berth: Berth, moves: list[Move], time: float
+    ) -> list[Move]:
         """A train waits for one that is passing, but not for one that has its platform."""
         if len(moves) == 1 or berth.place is OUTSIDE:
             return moves
-        if not self._is_taken(train, moves[0]):
+        if not self._is_taken(train, moves[0], time):
             return moves[:1]
-        return [move for move in moves[1:] if not self._is_taken(train, move)] + moves[:1]
+        return [move for move in moves[1:] if not self._is_taken(train, move, time)] + moves[:1]
 
-    def _is_taken(self, train: Occupant, move: Move) -> bool:
-        last, distance = move, move.end - move.start
-        while not last.stops and last.to.place is SIGNAL and distance < _THROAT:
-            last = last.to.best() or last
+    def _is_taken(self, train: Occupant, move: Move, time: float) -> bool:
+        last, distance = move, 0.0  # from the start of this move to that of the last
+        while not last.stops and last.to.place is SIGNAL:
             distance += last.end - last.start
+            if distance >= _THROAT:
+                break
+            last = last.to.best() or last
         target = last if last.stops else move
         in_station = target.to.trail[-1].station is not None
         for zone in target.to.hold if not target.stops else _platform_zones(target):
             other = self._holders[zone]
             if other is not None and other is not train:
+                if target is not move and _is_gone_in_time(other, zone, train, distance, time):
+                    continue
                 stays = in_station and zone in other.berth.hold
                 if target.stops or stays or other.berth.against & move.uses:
                     self.watch.append(other.working)
@@ -128,3 +135,17 @@ class Arbiter:
 def _platform_zones(move: Move) -> list[int]:
     lane = move.lanes[move.calls[-1]]
     return [span.zone for span in lane.spans if span.start <= lane.stop <= span.end]
+
+
+def _is_gone_in_time(
+    other: Occupant, zone: int, train: Occupant, distance: float, time: float
+) -> bool:
+    """Whether a platform should be free for a train that will ask for it after this distance."""
+    leg = other.stint.leg
+    if other.hindrance is not None or (leg.turns and zone in leg.moves[-1].to.hold):
+        return False
+    end = leg.ends[leg.zones.index(zone, other.held_from)]
+    clears = other.expected_at(end + other.stint.train.vehicle.length)
+    planned_at = train.wanted.planned_at
+    start = train.position if train.next_stint is None else train.wanted.leg.start
+    return clears <= time + planned_at(start + distance) - planned_at(start) + _WORTH_A_WAIT

@@ -50,6 +50,7 @@ class Occupant:
         self.berth: Berth = train.legs[0].berth
         self.signalling: Signalling = train.way.signalling
         self.position: float = train.legs[0].start
+        self.seen_at = 0.0  # when it was at that position
         self.head = self.in_view = self.set_to = self.red = self.shown = 0
         self.held_from = self.held_to = self.cleared = 0  # in the leg's zones
         self.may_free = 0
@@ -103,6 +104,12 @@ class Occupant:
             if exits[index] >= 0:
                 self._exit = exits[index]
                 return
+
+    def expected_at(self, position: float) -> float:
+        """When its head will leave a position ahead, at the timetable's pace and never early."""
+        planned = self.stint.planned_at(position)
+        late = self.seen_at - self.stint.planned_at(self.position)
+        return planned + (max(late, 0.0) if self.stint.is_timed else late)
 
     def needs_next_route(self) -> bool:
         """Whether a red at `set_to` would by now change what the driver is told."""

@@ -3,34 +3,10 @@
 from typing import Final
 
 from rail_sim.network.moves import END, Berth, Move
+from rail_sim.signalling.schedule import Run
 
 _CHOICES: Final = 3  # places to park, per train
-
-
-class Run:
-    """Successive moves of one train, of which `done` have really been made."""
-
-    def __init__(self, train: int, moves: list[Move]) -> None:
-        self.train = train
-        self.moves = moves
-        self.done = 0
-        self._last_use: dict[int, int] = {}
-
-    def step(self) -> bool:
-        """Say whether that was the last."""
-        self.done += 1
-        return self.done == len(self.moves)
-
-    def needs_any(self, zones: list[int]) -> bool:
-        last_use = self._last_use
-        if not last_use:
-            for index in range(self.done, len(self.moves)):
-                for zone in self.moves[index].zones:
-                    last_use[zone] = index
-        for zone in zones:  # noqa: SIM110 - a generator would be most of the cost
-            if last_use.get(zone, -1) >= self.done:
-                return True
-        return False
+_CROWD: Final = 6  # stuck trains, among which more tries seldom find a way
 
 
 class _Step:
@@ -109,7 +85,7 @@ class _State:
 
     def then(self, train: int, moves: list[Move]) -> "_State":
         state = _State(self.berths, self.standing)
-        state.runs = [*self.runs, Run(train, moves)]
+        state.runs = [*self.runs, Run(train, self.berths.get(train, moves[0].to), moves)]
         state.moved = [train, *[each for each in self.moved if each != train]]
         state.lift(train)
         state.berths[train] = moves[-1].to
@@ -137,7 +113,7 @@ class _State:
                     waiting.setdefault(other, []).append(train)
                 open_trains += outlook.blockers[::-1]
                 continue
-            self.runs.append(Run(train, outlook.end.moves()))
+            self.runs.append(Run(train, self.berths[train], outlook.end.moves()))
             self.lift(train)
             if train in self.moved:
                 self.moved.remove(train)
@@ -154,12 +130,11 @@ class Search:
     def after(self, train: int, move: Move, patience: int) -> list[Run] | None:
         """Runs that take this train out after this move, and every other that they move.
 
-        It gives up at as many dead ends as it has `patience` for.
+        Each dead end uses up `patience`: the more, the more trains are stuck there.
         """
         options = [(self._start, train, _Step(move.to, move, _Step(move.to, None, None)))]
         seen: set[frozenset[tuple[int, Berth]]] = set()
-        dead_ends = 0
-        while options and dead_ends < patience:
+        while options and patience > 0:
             before, mover, step = options.pop()
             state = before.then(mover, step.moves())
             state.run_out()
@@ -172,7 +147,7 @@ class Search:
                 self.in_the_way = others if opponent < 0 else [opponent]
             choices = [] if key in seen or opponent >= 0 else _places_to_park(state)
             seen.add(key)
-            dead_ends += not choices
+            patience -= 0 if choices else min(len(state.stuck), _CROWD) ** 3
             options += [(state, each, place) for each, place in choices[::-1]]
         return None
 

@@ -7,9 +7,11 @@ admitted, so some train can always go on, however crude the search for other wit
 from typing import Final
 
 from rail_sim.network.moves import END, Berth, Move
-from rail_sim.signalling.search import Run, Search
+from rail_sim.signalling.schedule import Run, Schedule
+from rail_sim.signalling.search import Search
 
-_DEAD_ENDS: Final = 6  # for a first search; one that is repeated does not back out of any
+_PATIENCE: Final = 1200  # 150 dead ends with two trains stuck, and 6 with a crowd
+_PATIENCE_AGAIN: Final = 200  # for a move that was refused before
 
 
 class Witness:
@@ -18,15 +20,13 @@ class Witness:
     def __init__(self) -> None:
         self.berths: dict[int, Berth] = {}
         self.in_the_way: list[int] = []  # of the move last refused, the likeliest cause first
-        self.runs: list[Run] = []
+        self.schedule = Schedule()
         self.standing: dict[int, int] = {}  # the train in each zone
         self._refusals: dict[int, dict[Move, list[tuple[int, Berth]]]] = {}
 
     def next_move(self, train: int) -> Move | None:
-        for run in self.runs:
-            if run.train == train:
-                return run.moves[run.done]
-        return None
+        run = self.schedule.first_run(train)
+        return None if run is None else run.moves[run.done]
 
     def admit(self, train: int, move: Move) -> bool:
         """Make the move if the network can be emptied after it. Its zones must be free."""
@@ -36,18 +36,8 @@ class Witness:
         if not self._follows(train, move):
             if self._is_refused_still(train, move):
                 return False
-            search = Search(self.berths, self.standing)
-            runs = search.after(
-                train, move, 1 if move in self._refusals.get(train, ()) else _DEAD_ENDS
-            )
-            if runs is None:
-                self.in_the_way = search.in_the_way
-                stood = [(other, self.berths[other]) for other in self.in_the_way]
-                self._refusals.setdefault(train, {})[move] = stood
+            if not (self._goes_on_as_is_best(train, move) or self._finds_another(train, move)):
                 return False
-            # Those that the search moved are gone, and the others get out as they did before.
-            gone = {run.train for run in runs}
-            self.runs = runs + [run for run in self.runs if run.train not in gone]
         self._lift(train)
         self.berths[train] = move.to
         for zone in move.to.hold:
@@ -56,7 +46,7 @@ class Witness:
 
     def forget(self, train: int) -> None:
         self._lift(train)
-        self.runs = [run for run in self.runs if run.train != train]
+        self.schedule.drop(train)
 
     def _is_refused_still(self, train: int, move: Move) -> bool:
         """There is no use in searching again until one of those that were in the way has moved."""
@@ -73,14 +63,28 @@ class Witness:
                 del self.standing[zone]
 
     def _follows(self, train: int, move: Move) -> bool:
-        """Take the move out of the witness, if that still holds with this move made first."""
-        for index, run in enumerate(self.runs):
-            if run.train == train:
-                if run.moves[run.done] is not move:
-                    return False
-                if run.step():
-                    del self.runs[index]
-                return True
-            if not move.automatic and run.needs_any(move.to.hold):
-                return False
+        """Whether it is the train's next move in the witness, and can be made first."""
+        run = self.schedule.first_run(train)
+        if run is not None and run.moves[run.done] is move:
+            return self.schedule.step(run)
         return False
+
+    def _goes_on_as_is_best(self, train: int, move: Move) -> bool:
+        moves: list[Move] = []
+        onward = move.to.best()
+        while onward is not None:
+            moves.append(onward)
+            onward = onward.to.best()
+        return bool(moves) and self.schedule.replace(Run(train, move.to, moves))
+
+    def _finds_another(self, train: int, move: Move) -> bool:
+        search = Search(self.berths, self.standing)
+        again = move in self._refusals.get(train, ())
+        runs = search.after(train, move, _PATIENCE_AGAIN if again else _PATIENCE)
+        if runs is None:
+            self.in_the_way = search.in_the_way
+            stood = [(other, self.berths[other]) for other in self.in_the_way]
+            self._refusals.setdefault(train, {})[move] = stood
+            return False
+        self.schedule.prepend(runs)
+        return True

@@ -10,9 +10,9 @@ from typing import Final
 
 from driver_agent import messages as m
 from driver_agent.railway import ON_SIGHT_SPEED, atp_code
-from rail_sim.hosts.builtin.cab import Cab
-from rail_sim.hosts.builtin.motion import Motion
-from rail_sim.hosts.builtin.recorder import Recorder
+from rail_sim.hosts.builtin.onboard.cab import Cab
+from rail_sim.hosts.builtin.onboard.motion import Motion
+from rail_sim.hosts.builtin.records.recorder import Recorder
 from rail_sim.hosts.logbook import Logbook
 from rail_sim.layout.legs.checks import DrawnCheck
 from rail_sim.layout.legs.leg import Leg

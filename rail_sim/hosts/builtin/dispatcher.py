@@ -5,7 +5,8 @@ from collections.abc import Callable
 from heapq import heappop, heappush
 
 from driver_agent.messages import Message, Reply
-from rail_sim.hosts.builtin.motion import Motion
+from rail_kit.collector import collector_paused
+from rail_sim.hosts.builtin.onboard.motion import Motion
 from rail_sim.hosts.builtin.replication import Replication
 from rail_sim.hosts.builtin.roaming import Roaming
 from rail_sim.hosts.builtin.train import RunningTrain
@@ -33,7 +34,8 @@ def run(
         layout, send, replication, trajectories, rest_speed, calls, seed, delays, order
     )
     shared.roaming = roaming
-    return Dispatcher(shared).run()
+    with collector_paused():
+        return Dispatcher(shared).run()
 
 
 class Dispatcher:

@@ -3,8 +3,8 @@
 import math
 
 from driver_agent.messages import ActivityKind, RealisationTrainActivity
-from rail_sim.hosts.builtin.cab import Cab
-from rail_sim.hosts.builtin.recorder import Recorder
+from rail_sim.hosts.builtin.onboard.cab import Cab
+from rail_sim.hosts.builtin.records.recorder import Recorder
 from rail_sim.hosts.builtin.replication import Replication
 from rail_sim.hosts.logbook import Logbook
 from rail_sim.hosts.outcome import KeptCall

@@ -1,18 +1,19 @@
 """One train in the built-in host: what happens at each of its events."""
 
 import math
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 
 from driver_agent import messages as m
-from rail_sim.hosts.builtin import briefing
-from rail_sim.hosts.builtin.cab import Cab
-from rail_sim.hosts.builtin.causes import Causes
 from rail_sim.hosts.builtin.checks import LoneChecks, SignalledChecks
-from rail_sim.hosts.builtin.faults import Faults
 from rail_sim.hosts.builtin.itinerary import Itinerary
-from rail_sim.hosts.builtin.motion import Motion
-from rail_sim.hosts.builtin.protection import Protection
-from rail_sim.hosts.builtin.recorder import Recorder
+from rail_sim.hosts.builtin.lineside import Lineside
+from rail_sim.hosts.builtin.onboard import briefing
+from rail_sim.hosts.builtin.onboard.cab import Cab
+from rail_sim.hosts.builtin.onboard.motion import Motion
+from rail_sim.hosts.builtin.onboard.protection import Protection
+from rail_sim.hosts.builtin.records.causes import Causes
+from rail_sim.hosts.builtin.records.faults import Faults
+from rail_sim.hosts.builtin.records.recorder import Recorder
 from rail_sim.hosts.builtin.replication import Replication
 from rail_sim.hosts.builtin.stages import (
     ALLOWED,
@@ -46,8 +47,7 @@ class RunningTrain:
         self._causes = Causes(occupant, motion, replication) if replication.delays else None
         self._checks: SignalledChecks | None = None
         self._lone_checks: LoneChecks | None = None
-        self._marks: list[Mark] = []
-        self._mark = 0
+        self._lineside = Lineside(stint.leg, motion, cab)
         self._origin = motion.position  # of the present leg
         self._protection = self._begin_leg()
         self.next_event = motion.time
@@ -82,7 +82,7 @@ class RunningTrain:
             occupant, bisect_left(occupant.stint.leg.ends, tail), motion.time
         )
         # No driver is told of a route that is changed before the train has even set off.
-        occupant.position = motion.position
+        occupant.position, occupant.seen_at = motion.position, motion.time
         self._interlocking.look_ahead(occupant, motion.time)
         while occupant.stint is not self._stint:
             self._take_up(occupant.stint, False)
@@ -94,11 +94,9 @@ class RunningTrain:
         self._stint, leg, occupant = stint, stint.leg, self._occupant
         self._itinerary.follow(stint)
         self._recorder.note_course(leg, begins)
-        self._marks = marks = leg.marks()
-        self._mark = bisect_right(marks, self._motion.position, key=lambda mark: mark.position)
-        for mark in marks[: self._mark] if not leg.fixed else []:
-            if mark.kind is Kind.SIGNAL_IN_VIEW:
-                occupant.in_view = max(occupant.in_view, mark.index)
+        self._lineside = Lineside(leg, self._motion, self._cab)
+        if not leg.fixed:
+            occupant.in_view = max(occupant.in_view, self._lineside.last_in_view())
         self._checks, self._lone_checks, occupant.checked = None, None, []
         drawn = self._replication.checks_of(stint)
         if drawn and leg.way.signals:
@@ -116,9 +114,7 @@ class RunningTrain:
         return briefing.placement(self._stint.leg, time, state, protection.speed_behind(), listed)
 
     def _show_surroundings(self) -> None:
-        for begins, ends, speed in self._stint.leg.advice:
-            if begins <= self._motion.position < ends:
-                self._cab.tell(m.SpeedAdvice(self._motion.time, self._cab.state(), speed))
+        self._lineside.show_advice()
         if self._lone_checks is None:
             self._protection.note_view()
         else:
@@ -235,7 +231,7 @@ class RunningTrain:
             acceleration = motion.present_acceleration()
         braking = motion.brake_lever * self._vehicle.max_deceleration
         atp.supervise(motion.time, motion.speed, braking)
-        position = min(self._marks[self._mark].position, cab.request, cab.onset)
+        position = min(self._lineside.ahead.position, cab.request, cab.onset)
         dwells = self._stage is DWELLING
         time = self._itinerary.ready_at if dwells else min(atp.deadline, cab.starts_at)
         if self._checks is not None and not self._itinerary.finished:
@@ -256,9 +252,8 @@ class RunningTrain:
             self._causes.depart(call)
 
     def _pass_marks(self) -> None:
-        while self._marks[self._mark].position <= self._motion.position and self._stage is not GONE:
-            self._mark += 1
-            self._pass(self._marks[self._mark - 1])
+        while self._lineside.ahead.position <= self._motion.position and self._stage is not GONE:
+            self._pass(self._lineside.take())
         if self._occupant.stint is not self._stint and self._is_under_way():
             self._show_improvement()
 
@@ -276,22 +271,10 @@ class RunningTrain:
         elif kind is Kind.CALL:
             if self._stint.first + index >= self._itinerary.index and self._is_under_way():
                 self._pass_call(index)
-        else:
-            self._pass_lineside(kind, index)
-
-    def _pass_lineside(self, kind: Kind, index: int) -> None:
-        leg, way, cab, time = self._stint.leg, self._stint.leg.way, self._cab, self._motion.time
-        if kind is Kind.GRADIENT:
-            self._motion.pull = self._vehicle.pull(way.profile.gradients[index][1])
         elif kind is Kind.LIMIT:
-            self._protection.pass_limit(way.profile.limits[index][1])
-        elif kind is Kind.SIGN:
-            cab.tell(m.SpeedSignPassageFrontTrain(time, cab.state(), way.signs.ahead(index + 1)))
-        elif kind is Kind.SWITCH:
-            cab.tell(m.SwitchPassageFrontTrain(time, cab.state(), leg.switches[index]))
+            self._protection.pass_limit(self._stint.leg.way.profile.limits[index][1])
         else:
-            speed = leg.advice[index][2] if kind is Kind.ADVICE_BEGINS else None
-            cab.tell(m.SpeedAdvice(time, cab.state(), speed))
+            self._lineside.pass_by(kind, index)
 
     def _pass_signal(self, index: int) -> None:
         if not self._protection.may_pass():

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Final
 
-from rail_sim.hosts.builtin.motion import Motion
+from rail_sim.hosts.builtin.onboard.motion import Motion
 from rail_sim.hosts.logbook import BRAKING, COASTING
 from rail_sim.layout.vehicle import Vehicle
 

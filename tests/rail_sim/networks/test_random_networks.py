@@ -72,7 +72,7 @@ def test_without_the_witness_trains_lock_and_are_named(monkeypatch):
 
 def test_the_rule_admits_no_deadlock_and_refuses_few_safe_moves():
     counts = sum(map(deadlock_rule.play, range(25)), deadlock_rule.Counter())
-    assert (counts["deadlocks"], counts["unsafe admitted"]) == (0, 0)
+    assert (counts["deadlocks"], counts["unsafe admitted"], counts["false witnesses"]) == (0, 0, 0)
     assert counts["unsafe refused"] > 20
     assert counts["safe refused"] < 0.1 * counts["safe admitted"]
 
@@ -85,6 +85,6 @@ def test_exhaustive_search_catches_a_rule_that_admits_everything():
     assert any(deadlock_rule.play(seed, Lax)["deadlocks"] for seed in range(25))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [3, 16, 18, 34, 35])
 def test_a_timetable_without_conflicts_delays_nobody(seed):
     assert max(conflict_free.delays(seed)) < conflict_free.NOTICED

@@ -9,8 +9,8 @@ from driver_agent.embed.recording import Send
 from driver_agent.errors import InputError
 from driver_agent.railway import deceleration_over
 from rail_sim.hosts.atp import Atp
-from rail_sim.hosts.builtin.briefing import placement
-from rail_sim.hosts.builtin.cab import Cab
+from rail_sim.hosts.builtin.onboard.briefing import placement
+from rail_sim.hosts.builtin.onboard.cab import Cab
 from rail_sim.hosts.builtin.replication import Replication
 from rail_sim.hosts.logbook import CRUISING, Logbook
 from rail_sim.hosts.sumo.drivers.journey import Journey

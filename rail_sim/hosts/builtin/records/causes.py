@@ -3,7 +3,7 @@
 import math
 from typing import Final
 
-from rail_sim.hosts.builtin.motion import Motion
+from rail_sim.hosts.builtin.onboard.motion import Motion
 from rail_sim.hosts.builtin.replication import Replication
 from rail_sim.hosts.outcome import Delay
 from rail_sim.layout.profile import GradientError

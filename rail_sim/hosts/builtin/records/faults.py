@@ -1,6 +1,6 @@
 """Counts what goes wrong with one train, and says in a sentence where and when."""
 
-from rail_sim.hosts.builtin.motion import Motion
+from rail_sim.hosts.builtin.onboard.motion import Motion
 from rail_sim.hosts.builtin.replication import Replication
 from rail_sim.signalling.occupant import Occupant
 

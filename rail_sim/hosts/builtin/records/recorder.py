@@ -5,10 +5,11 @@ import math
 from msgspec.structs import replace
 
 from driver_agent.messages import ActivityKind, Signal
-from rail_sim.hosts.builtin.motion import Motion
+from rail_sim.hosts.builtin.onboard.motion import Motion
 from rail_sim.hosts.builtin.replication import Replication
 from rail_sim.hosts.logbook import PHASES
 from rail_sim.hosts.outcome import Activity, CabView, Course, Point, TrackTaken, Trajectory
+from rail_sim.layout.legs.asking import asks_along
 from rail_sim.layout.legs.leg import Leg
 from rail_sim.layout.timetable import PlannedTrain
 
@@ -60,7 +61,8 @@ class Recorder:
         signals = tuple(at + shift for at in leg.way.signals)
         first = [leg.way.signalling.first_warning(red) for red in range(len(signals))]
         warnings = tuple(signals[at] if at >= 0 else -math.inf for at in first)
-        courses.append(Course(since, tracks, signals, warnings))
+        course = Course(since, tracks, signals, warnings)
+        courses.append(course if leg.fixed else _with_route_setting(course, leg, shift))
 
     def note_view(self, signals: tuple[Signal, ...], atp_speed: float) -> None:
         if self._trajectory is not None:
@@ -71,3 +73,12 @@ class Recorder:
     def note_activity(self, kind: ActivityKind, station: str, planned: float | None) -> None:
         if self._trajectory is not None:
             self._trajectory.activities.append(Activity(self._motion.time, kind, station, planned))
+
+
+def _with_route_setting(course: Course, leg: Leg, shift: float) -> Course:
+    window, halts = leg.way.rules.stop_window_m, leg.halts
+    stops = [halts[0].position, *(at.position for at in halts[1:] if at.stops or at is halts[-1])]
+    return course._replace(
+        asks=tuple((ask.position + shift, ask.on_leaving) for ask in asks_along(leg)),
+        windows=tuple((at + shift - window, at + shift + window) for at in stops),
+    )

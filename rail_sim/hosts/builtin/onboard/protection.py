@@ -7,9 +7,9 @@ from msgspec.structs import replace
 from driver_agent import messages as m
 from driver_agent.railway import aspect_speed
 from rail_sim.hosts.atp import Atp
-from rail_sim.hosts.builtin.cab import Cab
-from rail_sim.hosts.builtin.motion import Motion
-from rail_sim.hosts.builtin.recorder import Recorder
+from rail_sim.hosts.builtin.onboard.cab import Cab
+from rail_sim.hosts.builtin.onboard.motion import Motion
+from rail_sim.hosts.builtin.records.recorder import Recorder
 from rail_sim.signalling.interlocking import Interlocking
 from rail_sim.signalling.occupant import Occupant
 
@@ -36,7 +36,7 @@ class Protection:
         self.atp = Atp(self._fitted, way.vehicle.criterion, limit, self.speed_behind())
 
     def ask_for_routes(self) -> None:
-        self._occupant.position = self._motion.position
+        self._occupant.position, self._occupant.seen_at = self._motion.position, self._motion.time
         self._interlocking.look_ahead(self._occupant, self._motion.time)
 
     def read_signals(self) -> None:

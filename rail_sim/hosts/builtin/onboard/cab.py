@@ -10,7 +10,7 @@ from driver_agent.messages import (
     Message,
     TrainState,
 )
-from rail_sim.hosts.builtin.motion import Motion
+from rail_sim.hosts.builtin.onboard.motion import Motion
 from rail_sim.hosts.builtin.replication import Replication
 
 _LOOP: Final = 200  # messages without the train moving a centimetre or waiting a second

@@ -1,0 +1,1 @@
+"""What is written down about a train as it runs."""

@@ -1,0 +1,153 @@
+"""The order of the runs in a witness, and how it is kept right as trains really move."""
+
+from typing import Final
+
+from rail_sim.network.moves import END, Berth, Move
+
+
+class Run:
+    """Successive moves of one train. It has really made `done` of them, and is at `origin`."""
+
+    def __init__(self, train: int, origin: Berth, moves: list[Move]) -> None:
+        self.train = train
+        self.origin = origin
+        self.moves = moves
+        self.done = 0
+        self.rank = 0  # rises along a schedule
+
+    def parks_on(self) -> list[int]:
+        last = self.moves[-1].to
+        return [] if last.place is END else last.hold
+
+
+_NOBODY: Final[dict[Run, int]] = {}
+
+
+class Schedule:
+    """Runs that can be made one after another, each while all other trains stand still."""
+
+    def __init__(self) -> None:
+        self.runs: list[Run] = []
+        self._of_train: dict[int, list[Run]] = {}
+        self._users: dict[int, dict[Run, int]] = {}  # of a zone, with their last move over it
+
+    def first_run(self, train: int) -> Run | None:
+        own = self._of_train.get(train)
+        return own[0] if own else None
+
+    def drop(self, train: int) -> None:
+        for run in self._of_train.pop(train, []):
+            self._remove(run)
+
+    def prepend(self, runs: list[Run]) -> None:
+        """These take their trains out of the network, and the others get out as before."""
+        for run in runs:
+            self.drop(run.train)
+        first = (self.runs[0].rank if self.runs else 0) - len(runs)
+        for index, run in enumerate(runs):
+            run.rank = first + index
+            self._of_train.setdefault(run.train, []).append(run)
+            self._note_uses(run)
+        self.runs[:0] = runs
+
+    def step(self, run: Run) -> bool:
+        """Make the next move of a train's first run now, if some order of the runs allows that."""
+        move = run.moves[run.done]
+        if not move.automatic and not self._pull_ahead(run, move.to.hold):
+            return False
+        for zone in move.zones:
+            users = self._users[zone]
+            if users[run] == run.done:
+                del users[run]
+        run.origin, run.done = move.to, run.done + 1
+        if run.done == len(run.moves):
+            self._of_train[run.train].pop(0)
+            self._remove(run)
+        return True
+
+    def replace(self, run: Run) -> bool:
+        """Make this run, which goes to the end, its train's only one, if some order allows that."""
+        run.rank = self.runs[-1].rank + 1 if self.runs else 0
+        self.runs.append(run)
+        self._note_uses(run)
+        if not self._pull_ahead(run, run.origin.hold):
+            self._remove(run)
+            return False
+        self.drop(run.train)
+        self._of_train[run.train] = [run]
+        return True
+
+    def _pull_ahead(self, run: Run, hold: list[int]) -> bool:
+        """Put a run, and what must precede it, before all that need the zones where it stands."""
+        first = run
+        behind: list[Run] = []
+        for zone in hold:
+            for other in self._users.get(zone, _NOBODY):
+                if other.rank < run.rank and other.train != run.train:
+                    behind.append(other)
+                    first = other if other.rank < first.rank else first
+        if first is run:
+            return True
+        start, end = self._index(first), self._index(run)
+        ahead = self._preceding(run, start, end, behind)
+        if not ahead:
+            return False
+        stretch = self.runs[start : end + 1]
+        ranks = [each.rank for each in stretch]
+        pulled = set(ahead)
+        self.runs[start : end + 1] = ahead[::-1] + [each for each in stretch if each not in pulled]
+        for index, rank in enumerate(ranks):
+            self.runs[start + index].rank = rank
+        return True
+
+    def _preceding(self, run: Run, start: int, end: int, behind: list[Run]) -> list[Run]:
+        """It and those that it cannot pass, the last first; none if one of them is `behind` it."""
+        ahead, trains = [run], set[int]()
+        must: set[Run] = set(self._users_of(run.parks_on()))
+        pulled = {run}
+        for index in range(end - 1, start - 1, -1):
+            other = self.runs[index]
+            if other.train == run.train:
+                continue  # it is about to be replaced
+            if other in must or other.train in trains or self._is_used(other.origin.hold, pulled):
+                if other in behind:
+                    return []
+                ahead.append(other)
+                pulled.add(other)
+                trains.add(other.train)
+                must.update(self._users_of(other.parks_on()))
+        return ahead
+
+    def _users_of(self, zones: list[int]) -> list[Run]:
+        return [run for zone in zones for run in self._users.get(zone, _NOBODY)]
+
+    def _is_used(self, zones: list[int], by: set[Run]) -> bool:
+        for zone in zones:
+            for run in self._users.get(zone, _NOBODY):
+                if run in by:
+                    return True
+        return False
+
+    def _index(self, run: Run) -> int:
+        low, high = 0, len(self.runs) - 1
+        while low < high:
+            middle = (low + high) // 2
+            if self.runs[middle].rank < run.rank:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    def _note_uses(self, run: Run) -> None:
+        for index, move in enumerate(run.moves):
+            for zone in move.zones:
+                users = self._users.get(zone)
+                if users is None:
+                    users = self._users[zone] = {}
+                users[run] = index
+
+    def _remove(self, run: Run) -> None:
+        del self.runs[self._index(run)]
+        for index in range(run.done, len(run.moves)):
+            for zone in run.moves[index].zones:
+                self._users[zone].pop(run, None)
