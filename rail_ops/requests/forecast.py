@@ -36,18 +36,25 @@ def forecast(traffic: Traffic, driven: Driven, progress: Progress | None = None)
     runs: dict[str, Runs] = {}
     done: set[tuple[int, int]] = set()
     for number in range(_PASSES + 1):
-        members: dict[int, list[PlannedTrain]] = defaultdict(list)
-        for train in trains:
-            members[groups[train.working] if number < _PASSES else -1].append(train)
-        for at, group in enumerate(members.values(), 1):
+        members = _members(trains, groups) if number < _PASSES else [trains]
+        for at, group in enumerate(members, 1):
             if (key := (group[0].number, len(group))) not in done:
                 done.add(key)
                 runs |= zip((train.name for train in group), driven.together(group), strict=True)
             if progress:
                 progress("Driving the timetable", at, len(members))
-        if not _join(groups, (each for train in trains for each in _hull(runs[train.name], train))):
+        taken = (each for train in trains for each in _hull(runs[train.name], train))
+        if len(members) == 1 or not _join(groups, taken):
             break
     return runs
+
+
+def _members(trains: list[PlannedTrain], groups: DisjointSet) -> list[list[PlannedTrain]]:
+    """A group that has most trains takes the rest too, or it would be driven again as it grows."""
+    members: dict[int, list[PlannedTrain]] = defaultdict(list)
+    for train in trains:
+        members[groups[train.working]].append(train)
+    return [trains] if 2 * max(map(len, members.values())) > len(trains) else [*members.values()]
 
 
 def _planned(traffic: Traffic, train: PlannedTrain) -> Iterator[_Taken]:
