@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from driver_agent.errors import InputError
 from driver_agent.messages import TrainKind
+from rail_ops.capacity.runs import stretches
 from rail_sim.layout import Layout
 from rail_sim.layout.legs.leg import Leg
 from rail_sim.layout.legs.routing import Listed
@@ -86,7 +87,7 @@ class Hops:
             for move in berth.moves():
                 if move.lanes[move.head] is spot.lane and (move.to.place is END or move.to.best()):
                     leg = layout.network.leg(berth, [move], vehicle, self._kind)
-                    to = Spot(station, leg.lanes[-1])
+                    to = Spot(station, leg.lane_at(leg.halts[-1].position)[0])
                     if berth.goal and berth.goal.following:
                         wish = berth.goal.following.visit.platform
                         if to.platform == (wish or ""):
@@ -132,6 +133,20 @@ class Hops:
                 return gaps[::-1] or [walked]
             lane = max(lane.behind, key=lambda each: each.track.speed_limits[0][1])
             walked += lane.length
+
+    def kept_ahead(self, spot: Spot, following: str) -> list[int]:
+        """The zones of the route that a train is given on its way in, and keeps while it stands.
+
+        There are none where it stops in sight of its exit signal, as it then asks when it leaves.
+        """
+        zones = []
+        for leg, start, end, _ in self.between(spot, following, False) if spot.lane else ():
+            signals = [*(at for at in leg.way.signals if start <= at < end), end, end]
+            if not self._layout.network.is_in_sight(signals[0] - start) and not self.on_red(
+                spot.station
+            ):
+                zones += [part.zone for part in stretches(leg, start, signals[1])]
+        return list(dict.fromkeys(zones))
 
     def on_red(self, station: str) -> bool:
         scenario = self._layout.scenario

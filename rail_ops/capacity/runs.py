@@ -138,10 +138,17 @@ class Run(NamedTuple):
         signals = self.leg.way.signals
         held = [(signals[at], until) for at, until in self.leg.holds.items() if at < len(signals)]
         held = [each for each in held if self.start <= each[0] < self.end]
+        if self.arrives == "D" and self.held_beyond() > -NEVER:
+            held.append((self.end, self.held_beyond()))
         if not held:
             return -NEVER
         positions, until = np.array(held).T
         return math.ceil(float((until - self._needed(positions + 1e-3)).max()))
+
+    def held_beyond(self) -> int:
+        """Until when a hold on this run keeps the first signal after it red."""
+        beyond = bisect_left(self.leg.way.signals, self.end)
+        return math.ceil(self.leg.holds.get(beyond, -NEVER))
 
     def _needed(self, starts: Floats) -> Floats:
         way = self.leg.way

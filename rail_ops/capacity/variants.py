@@ -1,6 +1,7 @@
 """All the ways in which one train can run between its calls: which tracks, and where it stops."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from rail_ops.capacity.hops import Hop, Hops, Spot
 from rail_ops.capacity.places import Places
 from rail_ops.capacity.runs import Fastest, Run, fastest, stand
 from rail_ops.capacity.search import GOAL, Node, Part, Step, least_times
-from rail_ops.capacity.uses import Use
+from rail_ops.capacity.uses import Claim, Use
 from rail_ops.capacity.windows import NEVER
 from rail_sim.layout import Layout
 from rail_sim.layout.profile import GradientError
@@ -21,6 +22,7 @@ from rail_sim.layout.vehicle import Vehicle
 START: Node = "start"
 _SPEED_STEP = 2.0  # m/s to which a passing speed is rounded down, unless it is the limit
 _STOP_COST = 10
+_RUNNING_IN = 120  # s before a stop, from when a route beyond it is needed; assumed
 
 
 class Waypoint(NamedTuple):
@@ -65,6 +67,7 @@ class _Timed(NamedTuple):
     speed: float
     uses: list[tuple[int, Use]]
     opens: int
+    held: int  # after a stop, it leaves no sooner
 
 
 class Variator:
@@ -148,9 +151,17 @@ class Variator:
                     last = stand(hop.leg, hop.end, self._places, there.dwell) * stops
                     yield Step(target, GOAL, 0, False, parts([(0, use) for use in last]), stage)
                 elif stops:
-                    stay = parts([(0, use) for use in stand(hop.leg, hop.end, self._places)])
+                    stay = parts([(0, use) for use in self._stay(hop, there, waypoints[stage + 2])])
                     stood = target._replace(arrived=False)
-                    yield Step(target, stood, there.dwell, True, stay, stage, 0, there.opens)
+                    leaves = max(there.opens, timed.held)
+                    yield Step(target, stood, there.dwell, True, stay, stage, 0, leaves)
+
+    def _stay(self, hop: Hop, here: Waypoint, following: Waypoint) -> list[Use]:
+        ahead: dict[str, list[Claim]] = defaultdict(list)
+        for zone in () if here.reverses else self.hops.kept_ahead(hop.to, following.station):
+            ahead[self._places.of_zone[zone]].append(Claim(zone, -_RUNNING_IN, 0))
+        kept = [Use(place, "stand", tuple(claims)) for place, claims in ahead.items()]
+        return [*stand(hop.leg, hop.end, self._places), *kept]
 
     def _time(self, hop: Hop, spot: Spot, speed: float, stops: bool) -> _Timed | None:
         """A train that comes faster than the way ahead allows is charged for having braked."""
@@ -179,7 +190,7 @@ class Variator:
         if final < leg.way.passing_speed(end):
             final = max(final // _SPEED_STEP, 1.0) * _SPEED_STEP
         final = 0.0 if stops else round(final, 1)
-        return _Timed(duration, final, run.uses(self._places), run.opens())
+        return _Timed(duration, final, run.uses(self._places), run.opens(), run.held_beyond())
 
 
 def _stretched(least: Fastest, pace: float, positions: Floats) -> Floats:

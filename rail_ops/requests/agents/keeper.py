@@ -77,6 +77,6 @@ class Keeper:
 
 def booking_of(train: str, use: Use, start: int, end: int) -> Booking:
     if use.activity == "stand" and not use.duration:
-        claims = tuple(Claim(claim.zone, 0, end - start) for claim in use.claims)
+        claims = tuple(Claim(claim.zone, claim.start, end - start) for claim in use.claims)
         use = replace(use, claims=claims, duration=end - start)
     return Booking(train, start, use)

@@ -120,14 +120,18 @@ class OnNetwork:
             since, goal = halts[-1].position if goal.stops else since, goal.following
         return halts
 
+    def is_in_sight(self, gap: float) -> bool:
+        """Whether a train that stops this far before a signal needs no warning of it."""
+        rules = self.scenario.rules
+        return rules.stop_window_m < gap <= _SEEN_FROM_PLATFORM[rules.sight]
+
     def _exits(self, leg: Leg) -> list[int]:
-        """A train that stops in sight of a signal needs no warning of it."""
-        rules, signals = self.scenario.rules, leg.way.signals
+        signals = leg.way.signals
         exits = []
         for halt in leg.halts[1:]:
             signal = bisect_left(signals, halt.position)
             gap = signals[signal] - halt.position if signal < len(signals) else math.inf
-            near = rules.stop_window_m < gap <= _SEEN_FROM_PLATFORM[rules.sight]
+            near = self.is_in_sight(gap)
             exits.append(signal if halt.stops and near and not halt.on_red else -1)
         return exits
 

@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 import pytest
 from driving import START, clock
-from networks import network, run, single_track, train
+from networks import network, run, single_track, station, track, train
 
 from driver_lab import request
 from rail_ops.requests.driven import Runs
 from rail_ops.requests.risk import conflicts
 
 
-def answered(scenario, ready, origin="W", end="E"):
+def answered(scenario, ready, origin="W", end="E", **more):
     """How late the new train is when all are driven, and how far the others then move."""
     order = {"train": "new", "from": origin, "to": end, "ready": clock(ready), "stock": "100 m"}
-    result = request(scenario, pd.DataFrame([order]), replications=0)
+    result = request(scenario, pd.DataFrame([order | more]), replications=0)
     before, after = (run(each, "agent", seed=1) for each in (scenario, result.scenario))
     moved = [after.times(each.name)[-1] - before.times(each.name)[-1] for each in scenario.trains]
     late = START + after.times("new")[-1] - result.answers["arrival_s"][0]
@@ -44,6 +44,32 @@ def test_no_path_ends_so_shortly_before_a_closure_that_it_would_be_kept_out():
         single_track(length=12_000), train("a", "W", "E", at=3000), closures=closures
     )
     assert answered(scenario, 0)[0] < 60
+
+
+def test_a_hold_whose_signal_lies_beyond_a_station_is_waited_for():
+    tracks = [track("west", "w", "m"), *station("M", "m", "n", 1), track("east", "n", "e")]
+    tracks += [*station("W", None, "w", 2), *station("E", "e", None, 1)]
+    for each in tracks:
+        each["direction"] = "up"
+        each["signals"] = [{"position_m": 390, "facing": "up"}]
+    holds = [{"track": "west", "position_m": 1000, "until": clock(900)}]
+    assert answered(network(tracks, train("a", "W", "E", at=3000), holds=holds), 0)[0] < 60
+
+
+def test_a_train_that_stops_far_from_its_exit_signal_is_not_overtaken_there():
+    tracks = single_track("M", length=9000)
+    for each in tracks[-2:]:
+        each |= {"length_m": 900, "stop_up_m": 200}
+    scenario = network(tracks, train("fast", "W", "E", at=900))
+    late, moved = answered(scenario, 0, stops="M", mass_t=3000)
+    assert late < 60
+    assert moved < 20
+
+
+def test_a_network_without_switches_takes_a_stop_on_the_way():
+    tracks = [track("west", "w", "m"), *station("M", "m", "n", 1), track("east", "n", "e")]
+    tracks += [*station("W", None, "w", 1), *station("E", "e", None, 1)]
+    assert answered(network(tracks, train("a", "W", "E", at=3000)), 0, stops="M")[0] < 60
 
 
 def test_a_train_that_comes_back_leaves_the_track_free_between():
