@@ -1,10 +1,11 @@
 """The legs from a track at one station to each track at the next."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from driver_agent.errors import InputError
 from driver_agent.messages import TrainKind
+from driver_agent.railway import KMH
 from rail_ops.capacity.runs import stretches
 from rail_sim.layout import Layout
 from rail_sim.layout.legs.leg import Leg
@@ -126,13 +127,15 @@ class Hops:
             here = next(s.position_m for s in line.scenario.line.stations if s.name == spot.station)
             gaps = [here - at for at in line.signals if 0 < here - at < _LOOKS_BACK]
             return gaps or [_LOOKS_BACK / 2]
-        gaps, walked = [], lane.stop
-        while True:
-            gaps += [walked - at for at in reversed(lane.signals) if at < walked]
-            if walked > _LOOKS_BACK or not lane.behind:
-                return gaps[::-1] or [walked]
-            lane = max(lane.behind, key=lambda each: each.track.speed_limits[0][1])
-            walked += lane.length
+        gaps, walked = [], 0.0
+        for each, walked in _lanes_behind(lane):
+            gaps += [walked - at for at in reversed(each.signals) if at < walked]
+        return gaps[::-1] or [walked]
+
+    def limit_behind(self, spot: Spot) -> float:
+        """The highest on the way in, for which those signals warn. A loop's own is lower."""
+        lanes = [lane for lane, _ in _lanes_behind(spot.lane)] if spot.lane else []
+        return KMH * max((kmh for lane in lanes for _, kmh in lane.limits(self._kind)), default=0.0)
 
     def kept_ahead(self, spot: Spot, following: str) -> list[int]:
         """The zones of the route that a train is given on its way in, and keeps while it stands.
@@ -154,6 +157,16 @@ class Hops:
             rules = scenario.network.stations.get(station)
             return rules is not None and rules.arrival == "red"
         return any(s.name == station and s.arrival == "red" for s in scenario.line.stations)
+
+
+def _lanes_behind(lane: Lane) -> Iterator[tuple[Lane, float]]:
+    """This one and the fastest before it, each with how far it begins before the stop."""
+    walked = lane.stop
+    yield lane, walked
+    while walked <= _LOOKS_BACK and lane.behind:
+        lane = max(lane.behind, key=lambda each: each.track.speed_limits[0][1])
+        walked += lane.length
+        yield lane, walked
 
 
 def _slowness(hop: Hop) -> tuple[float, float]:

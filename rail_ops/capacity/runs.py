@@ -116,6 +116,7 @@ class Run(NamedTuple):
     late: Clock
     speed: float = 0.0
     behind: Sequence[float] = ()
+    limit_behind: float = 0.0
 
     def uses(self, places: Places) -> list[tuple[int, Use]]:
         """Each with the second at which it begins."""
@@ -159,7 +160,8 @@ class Run(NamedTuple):
             first = way.signalling.first_warning(red)
             warnings.append(way.signals[first] if first >= skipped else -math.inf)
         if self.behind:  # the leg knows nothing of the signals before it
-            speed = min(way.profile.limit_at(self.start), way.vehicle.top_speed) + ATP_TOLERANCE
+            limit = max(way.profile.limit_at(self.start), self.limit_behind)
+            speed = min(limit, way.vehicle.top_speed) + ATP_TOLERANCE
             braking = speed**2 / (2 * way.vehicle.service_deceleration) + 2 * ATP_GRACE * speed
             for index, signal in enumerate(signals):
                 if warnings[index] == -math.inf:

@@ -185,6 +185,7 @@ class Variator:
             clock,
             speed,
             behind,
+            self.hops.limit_behind(spot),
         )
         final = least.end_speed
         if final < leg.way.passing_speed(end):

@@ -5,10 +5,15 @@ import pandas as pd
 import pytest
 from driving import START, clock
 from networks import network, run, single_track, station, track, train
+from request_cases.corridor import corridor
 
 from driver_lab import request
+from rail_ops.capacity.traffic import Traffic
 from rail_ops.requests.driven import Runs
 from rail_ops.requests.risk import conflicts
+from rail_ops.requests.tables.orders import Order
+from rail_ops.requests.ways import Ways
+from rail_sim.layout import Layout
 
 
 def answered(scenario, ready, origin="W", end="E", **more):
@@ -70,6 +75,20 @@ def test_a_network_without_switches_takes_a_stop_on_the_way():
     tracks = [track("west", "w", "m"), *station("M", "m", "n", 1), track("east", "n", "e")]
     tracks += [*station("W", None, "w", 1), *station("E", "e", None, 1)]
     assert answered(network(tracks, train("a", "W", "E", at=3000)), 0, stops="M")[0] < 60
+
+
+def test_a_train_that_passes_through_a_slow_loop_needs_the_way_out_as_early_as_any():
+    traffic = Traffic(Layout(corridor(4, 1)))
+    order = Order("new", ("S0", "S2"), 0, "freight", "freight")
+    routes = Ways(traffic, 0.1).variants(order).routes
+    line = traffic.layout.network.graph.tracks["S1 east"].spans[0].zone
+    starts = {
+        use.platform: claim.start
+        for use in routes
+        for claim in use.claims
+        if use.activity == "D" and claim.zone == line
+    }
+    assert starts["east 2"] <= starts["east 1"] < -120
 
 
 def test_a_train_that_comes_back_leaves_the_track_free_between():
