@@ -20,6 +20,8 @@ _HOMES = {
     "duties": "rail_ops.crews.generation",
     "Rescheduling": "rail_ops.crews.repair.result",
     "reschedule": "rail_ops.crews.rescheduling",
+    "Replanning": "rail_ops.replanning.result",
+    "replan": "rail_ops.replanning.replanning",
     "PathRequests": "rail_ops.requests.result",
     "request": "rail_ops.requests.requesting",
     "Fitted": "driver_lab.studies.model_fit",
@@ -66,6 +68,8 @@ if TYPE_CHECKING:
     from rail_ops.dispatching.local.strategies import Choice, Strategy, Turn
     from rail_ops.dispatching.result import Dispatch
     from rail_ops.dispatching.study import dispatch
+    from rail_ops.replanning.replanning import replan
+    from rail_ops.replanning.result import Replanning
     from rail_ops.requests.requesting import request
     from rail_ops.requests.result import PathRequests
     from rail_sim.blocking import BlockingTimes, blocking_times
@@ -92,6 +96,7 @@ __all__ = [
     "Observation",
     "PathRequests",
     "Policy",
+    "Replanning",
     "Request",
     "Rescheduling",
     "Rival",
@@ -114,6 +119,7 @@ __all__ = [
     "inspect",
     "load_scenario",
     "observe",
+    "replan",
     "report",
     "request",
     "reschedule",

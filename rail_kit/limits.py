@@ -41,6 +41,7 @@ RELIEF_STATIONS = 1000
 ORDERS = 10_000  # for extra trains
 AGENT_ROWS = 100_000  # of the areas, norms or track subscriptions that go with them
 PLANNED_TRAINS = 50_000  # in a timetable that a train is fitted into
+REPLANNED_SECONDS = 86_400  # the greatest delay of a late train
 
 LINES = 500  # that are dispatched
 FLEET = 2000  # trains on them, and drivers in a shift

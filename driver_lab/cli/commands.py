@@ -25,7 +25,7 @@ from driver_lab.cli import (
     survey,
     sweep,
 )
-from driver_lab.cli.planning import dispatch, duties, request, reschedule
+from driver_lab.cli.planning import dispatch, duties, replan, request, reschedule
 from driver_lab.cli.terminal import notices_shown, printable_lines, say
 
 _COMMANDS = {
@@ -41,6 +41,7 @@ _COMMANDS = {
     "Plan and replan": {
         "dispatch": dispatch,
         "request": request,
+        "replan": replan,
         "duties": duties,
         "reschedule": reschedule,
     },

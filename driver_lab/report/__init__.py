@@ -8,6 +8,7 @@ _HOMES = {
     "comparison_report": "driver_lab.report.pages.comparison",
     "dispatch_report": "driver_lab.report.pages.planning.dispatching",
     "fit_report": "driver_lab.report.pages.fit",
+    "plot_arrivals": "driver_lab.report.figures.planning.arrivals",
     "plot_dispatch": "driver_lab.report.figures.planning.dispatching",
     "plot_driving_times": "driver_lab.report.plots",
     "plot_duties": "driver_lab.report.figures.planning.duty_bars",
@@ -15,6 +16,7 @@ _HOMES = {
     "plot_stairway": "driver_lab.report.plots",
     "plot_time_distance": "driver_lab.report.plots",
     "plot_tree": "driver_lab.report.figures.trees",
+    "replanning_report": "driver_lab.report.pages.planning.replanning",
     "requests_report": "driver_lab.report.pages.planning.requests",
     "rescheduling_report": "driver_lab.report.pages.planning.rescheduling",
     "simulation_report": "driver_lab.report.pages.simulation",
@@ -22,12 +24,14 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from driver_lab.report.figures.planning.arrivals import plot_arrivals
     from driver_lab.report.figures.planning.dispatching import plot_dispatch
     from driver_lab.report.figures.planning.duty_bars import plot_duties
     from driver_lab.report.figures.trees import plot_tree
     from driver_lab.report.pages.comparison import comparison_report
     from driver_lab.report.pages.fit import fit_report
     from driver_lab.report.pages.planning.dispatching import dispatch_report
+    from driver_lab.report.pages.planning.replanning import replanning_report
     from driver_lab.report.pages.planning.requests import requests_report
     from driver_lab.report.pages.planning.rescheduling import rescheduling_report
     from driver_lab.report.pages.simulation import simulation_report
@@ -45,6 +49,7 @@ __all__ = [
     "comparison_report",
     "dispatch_report",
     "fit_report",
+    "plot_arrivals",
     "plot_dispatch",
     "plot_driving_times",
     "plot_duties",
@@ -52,6 +57,7 @@ __all__ = [
     "plot_stairway",
     "plot_time_distance",
     "plot_tree",
+    "replanning_report",
     "requests_report",
     "rescheduling_report",
     "simulation_report",

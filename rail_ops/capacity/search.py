@@ -39,10 +39,14 @@ class Step(NamedTuple):
     stage: int = 0  # how many stations lie behind it
     cost: int = 0
     opens: int = -NEVER  # it leaves no sooner
+    closes: int = NEVER  # a run begins no later
 
 
 class Label:
-    """`ready` has the start times for which no better way is known. `terms` is for subclasses."""
+    """`ready` has the start times for which no better way is known.
+
+    `terms` has what the way asks of other trains, in a search that may hold them.
+    """
 
     def __init__(
         self, node: Node, ready: list[Window], soonest: int, least: int = 0, latest: int = NEVER
@@ -65,7 +69,10 @@ class Label:
             soonest, entry = max(self.soonest, first), min(self.latest, last - duration)
             leaves, latest = max(soonest + duration, step.opens), last
         else:
-            soonest, entry = max(self.soonest, first, step.opens), min(self.latest, last)
+            soonest, entry = (
+                max(self.soonest, first, step.opens),
+                min(self.latest, last, step.closes),
+            )
             leaves, latest = soonest + duration, entry + duration
         if soonest > entry or leaves > latest or self.ready[0][0] + self.least > entry:
             return None
@@ -93,74 +100,87 @@ def no_later(soonest: int, least: int, other_soonest: int, other_least: int) -> 
 
 
 class Search:
-    """Best first. `to_go` has the least time from each node that leads anywhere."""
+    """Best first. `to_go` has the least time from each node that leads anywhere.
+
+    A step's `windows` each begin with their first and last time, and are in order of the first.
+    """
 
     def __init__(
         self,
         onward: Mapping[Node, Sequence[Step]],
         to_go: Mapping[Node, int],
-        windows: Callable[[Step], Sequence[Window]],
+        windows: Callable[[Step], Sequence[Any]],
     ) -> None:
         self.onward, self.to_go, self.windows = onward, to_go, windows
         self.settled: dict[Node, list[Label]] = defaultdict(list)
 
     def run(self, seeds: Iterable[Label]) -> dict[Node, list[Label]]:
-        queue: list[tuple[tuple[int, int, int], int, Label]] = []
+        queue: list[tuple[tuple[int, ...], int, Label]] = []
         numbers = count()
         for seed in seeds:
-            heappush(queue, (self._rank(seed), next(numbers), seed))
+            heappush(queue, (self.rank(seed), next(numbers), seed))
         while queue:
             rank, _, label = heappop(queue)
             if not self._survives(label):
                 continue
-            if (now := self._rank(label)) > rank:
+            if (now := self.rank(label)) > rank:
                 heappush(queue, (now, next(numbers), label))
                 continue
-            self.settled[label.node].append(label)
+            self.settle(label)
             for step in self.onward.get(label.node, ()):
                 for child in self.extend(label, step):
-                    heappush(queue, (self._rank(child), next(numbers), child))
+                    heappush(queue, (self.rank(child), next(numbers), child))
         return self.settled
 
     def extend(self, label: Label, step: Step) -> Iterator[Label]:
         earliest = label.at(label.ready[0][0])
-        for first, last in self.windows(step):
-            if first > label.latest:
+        for window in self.windows(step):
+            if window[0] > label.latest:
                 return
-            if last >= earliest and (child := label.through(step, first, last)):
+            if window[1] >= earliest and (child := self.take(label, step, window)):
                 yield child
 
-    def beats(self, one: Label, other: Label) -> Window:
-        """The start times for which one label offers all that another at its node does."""
-        if one.latest < other.latest:
-            return 0, -1
-        return no_later(one.soonest, one.least, other.soonest, other.least)
+    def take(self, label: Label, step: Step, window: Any) -> Label | None:
+        return label.through(step, *window)
 
-    def outruns(self, arrived: Label, label: Label, to_go: int) -> Window:
-        """The start times for which a whole way is as good as any that a label could lead to."""
-        return no_later(arrived.soonest, arrived.least, label.soonest + to_go, label.least + to_go)
+    def beats(self, one: Label, other: Label) -> Sequence[Window]:
+        """The start times for which one label offers all that another at its node does.
 
-    def _rank(self, label: Label) -> tuple[int, int, int]:
+        It is asked only of one that can stay as late as the other.
+        """
+        return (no_later(one.soonest, one.least, other.soonest, other.least),)
+
+    def outrun(self, label: Label) -> None:
+        """Drops a label's start times for which a whole way is as good as any that it leads to."""
+        to_go = self.to_go[label.node]
+        soonest, least = label.soonest + to_go, label.least + to_go
+        for arrived in self.settled[GOAL]:
+            if not trim(label, arrived, [no_later(arrived.soonest, arrived.least, soonest, least)]):
+                return
+
+    def rank(self, label: Label) -> tuple[int, ...]:
         """By its shortest journey, so that the ways that never wait come first."""
         last, to_go = label.ready[-1][1], self.to_go[label.node]
         return label.at(last) - last + to_go, label.cost, to_go
 
+    def settle(self, label: Label) -> None:
+        self.settled[label.node].append(label)
+
     def _survives(self, label: Label) -> bool:
-        to_go = self.to_go[label.node]
-        for arrived in self.settled[GOAL]:
-            if not _trim(label, arrived, self.outruns(arrived, label, to_go)):
-                return False
         for rival in self.settled[label.node] if label.node != GOAL else ():
-            if not _trim(label, rival, self.beats(rival, label)):
+            matters = rival.latest >= label.latest and rival.ready[-1][1] >= label.ready[0][0]
+            if matters and not trim(label, rival, self.beats(rival, label)):
                 return False
-        return True
+        self.outrun(label)
+        return bool(label.ready)
 
 
-def _trim(label: Label, rival: Label, beaten: Window) -> bool:
+def trim(label: Label, rival: Label, beaten: Sequence[Window]) -> bool:
     """A rival also serves all earlier start times, as a train can wait before it sets off."""
-    first, last = beaten[0], min(beaten[1], rival.ready[-1][1])
-    if first <= last and first <= label.ready[-1][1] and last >= label.ready[0][0]:
-        label.ready = without(label.ready, first, last)
+    for first, last in beaten:
+        last = min(last, rival.ready[-1][1])
+        if label.ready and first <= min(last, label.ready[-1][1]) and last >= label.ready[0][0]:
+            label.ready = without(label.ready, first, last)
     return bool(label.ready)
 
 

@@ -1,0 +1,1 @@
+"""Cases for replanning, and an oracle and a checker that share no code with the search."""

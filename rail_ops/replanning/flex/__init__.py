@@ -1,0 +1,1 @@
+"""The search itself. It knows zones, steps and whole seconds, and nothing of scenarios."""

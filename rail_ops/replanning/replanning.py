@@ -1,0 +1,181 @@
+"""Plans one late train for every delay at once."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from driver_agent import InputError, Model, load_model
+from rail_kit.collector import collector_paused
+from rail_kit.limits import REPLANNED_SECONDS
+from rail_kit.parallel import Progress
+from rail_kit.phrases import listed
+from rail_ops.capacity.traffic import Traffic
+from rail_ops.capacity.trials import Drivers
+from rail_ops.replanning import tables
+from rail_ops.replanning.flex.problem import Rule
+from rail_ops.replanning.orders import TippingPoint, action, tipping_points
+from rail_ops.replanning.railway import pace
+from rail_ops.replanning.railway.situation import Situation
+from rail_ops.replanning.result import KINDS, Replanning
+from rail_ops.replanning.trials import Verdict, verdict
+from rail_sim.layout import Layout
+from rail_sim.layout.timetable import PlannedTrain
+from rail_sim.replications.batches import layout_of
+from rail_sim.replications.simulation import open_sound
+from rail_sim.scenario.format import AnyScenario
+
+_TIPPING = (
+    *("kind", "late_s", "other_train", "station", "order", "action"),
+    *("chance_better", "saving_s"),
+)
+
+
+def replan(
+    scenario: AnyScenario | str | Path,
+    train: str,
+    *,
+    rigid: bool = False,
+    late_s: float | None = None,
+    rule: str = "last_chance",
+    until_s: float = 3600,
+    max_hold_s: float = 900,
+    short_hold_s: float = 180,
+    supplement: float | None = None,
+    model: Model | str | Path | None = None,
+    replications: int = 10,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Replanning:
+    """Find the best plan for a train that is late at its first call, for all delays to `until_s`.
+
+    Other trains are held only as far as that delays no third, and with `rigid` not at all. Both
+    orders of each tipping point are driven `replications` times; with 0, it gets no chance.
+    `supplement` is the share that a late train adds to its fastest run; drivers find it by default.
+    """
+    if rule not in KINDS:
+        raise InputError(f"there is no rule {rule!r}; choose from {', '.join(KINDS)}")
+    _check(late_s or 0, until_s, max_hold_s, short_hold_s, supplement or 0, replications)
+    model = model if isinstance(model, Model) else load_model(model or "published")
+    late, until = None if late_s is None else math.ceil(late_s), math.ceil(until_s)
+    rules = _rules(0 if rigid else int(max_hold_s), int(short_hold_s))
+    rule = rule if rule in rules else "no_hold"
+    traffic = Traffic(layout_of(open_sound(scenario)))
+    planned = _train_named(traffic.layout, train)
+    if supplement is None:
+        supplement = pace.driven_supplement(traffic, planned, Drivers(model, pace.RUNS, seed))
+    with collector_paused():
+        situation = Situation(traffic, planned, max(until, late or 0), supplement, len(rules) > 1)
+        ways = {kind: situation.ways(each) for kind, each in rules.items()}
+        points = {kind: list(tipping_points(situation, each)) for kind, each in ways.items()}
+    curves = {kind: tables.arrivals(situation, each) for kind, each in ways.items()}
+    holds = tables.holds(situation, ways[rule])
+    settings = {"rule": rule, "late_s": late, "max_hold_s": rules[rule].most}
+    settings |= {"short_hold_s": int(short_hold_s), "replications": replications, "seed": seed}
+    return Replanning(
+        curves[rule],
+        _driven(situation, points, Drivers(model, replications, seed), progress),
+        holds,
+        tables.handling(situation, rules[rule], points[rule], holds),
+        curves,
+        _summary(situation, rules[rule], late) | settings | {"supplement": supplement},
+        _cautions(situation),
+        situation,
+        rules[rule],
+    )
+
+
+def _check(late: float, until: float, most: float, short: float, added: float, runs: int) -> None:
+    for name, value, lowest, highest in (
+        ("the delay", late, 0, REPLANNED_SECONDS),
+        ("the last delay", until, 1, REPLANNED_SECONDS),
+        ("the longest hold", most, 0, 3600),
+        ("a short hold", short, 0, 3600),
+        ("the supplement", added, 0, 1),
+        ("replications", runs, 0, 1000),
+    ):
+        if not lowest <= value <= highest:
+            raise InputError(f"{name} must be from {lowest} to {highest:,}, and is {value:g}")
+
+
+def _train_named(layout: Layout, name: str) -> PlannedTrain:
+    trains = {train.name: train for train in layout.trains}
+    if name in trains:
+        return trains[name]
+    series = [each for each in sorted(trains, key=len) if trains[each].service.name == name]
+    if series:
+        raise InputError(
+            f"{name!r} is a series; choose one of its trains: {listed(series, 3, 'or')}"
+        )
+    raise InputError(f"there is no train {name!r}; choose from {listed(list(trains), 10, 'or')}")
+
+
+def _rules(most: int, short: int) -> dict[str, Rule]:
+    rules = (Rule(0), Rule(min(short, most)), Rule(most, arrival_first=False), Rule(most))
+    return dict(zip(KINDS, rules if most else rules[:1], strict=False))
+
+
+def _driven(
+    situation: Situation,
+    points: Mapping[str, Sequence[TippingPoint]],
+    drivers: Drivers,
+    progress: Progress | None,
+) -> pd.DataFrame:
+    """A row for each train that changes places at a tipping point."""
+    every = [(kind, point) for kind, own in points.items() for point in own]
+    verdicts: dict[object, Verdict] = {}
+    rows = []
+    for done, (kind, point) in enumerate(every, 1):
+        key = (point.late, *point.changes, point.old.arrival, point.new.arrival)
+        if drivers.replications and key not in verdicts:
+            verdicts[key] = verdict(situation, point, drivers)
+        if drivers.replications and progress:
+            progress("Driving both orders", done, len(every))
+        found = verdicts.get(key, Verdict())
+        rows += [
+            (
+                kind,
+                point.late,
+                each.other_train,
+                each.station,
+                each.order,
+                action(point.changes),
+                *found,
+            )
+            for each in point.changes
+        ]
+    return pd.DataFrame(rows, columns=_TIPPING)
+
+
+def _summary(situation: Situation, rule: Rule, late: int | None) -> dict[str, Any]:
+    train = situation.late.train
+    return {
+        "scenario": situation.layout.scenario.name,
+        "train": train.name,
+        "from": train.calls[0].station,
+        "to": train.calls[-1].station,
+        "departure_s": situation.late.leaves,
+        "due_s": situation.late.due,
+        "arrival_s": None if late is None else situation.plan(rule, late).arrival,
+        "until_s": situation.until,
+    }
+
+
+def _cautions(situation: Situation) -> list[str]:
+    late, others = situation.late, situation.others
+    overlapped = {
+        others.name_of(taken): None
+        for _, time, use in situation.traffic.bookings(late.train)
+        for zone, start, end in use.claims
+        for taken in others.slack.zones.get(zone, ())
+        if taken.start < time + end and time + start < taken.end
+    }
+    own = {each.name for each in situation.layout.trains if each.working == late.train.working}
+    names = [name for name in overlapped if name not in own]
+    said = (
+        f"Even on time, {late.train.name} needs track at the same time as {listed(names)}, "
+        "so its plans differ from the timetable from the start."
+    )
+    return [said] * bool(names)
