@@ -35,7 +35,7 @@ def lever_for(beliefs: Beliefs, position: float, speed: float) -> float:
         return beliefs.stock.max_deceleration
     work = beliefs.slopes.work(beliefs.position, position)
     needed = deceleration_over(distance, beliefs.speed, speed) + work / distance
-    return min(max(needed, beliefs.slopes.pull + 0.01, 0.01), beliefs.stock.max_deceleration)
+    return min(max(max(needed, beliefs.slopes.pull + 0.01), 0.01), beliefs.stock.max_deceleration)
 
 
 def atp_demand(beliefs: Beliefs) -> float:
@@ -112,7 +112,7 @@ class Curves:
         """A host that reports late would otherwise accelerate the train on through the curve."""
         now = beliefs.speed
         gained = 2.0 * plan.most_acceleration * (meeting - beliefs.position)
-        reached = max(math.sqrt(now * now + max(gained, 0.0)), speed, _CREEP)
+        reached = max(max(math.sqrt(now * now + max(gained, 0.0)), speed), _CREEP)
         if reached > now + SAME_SPEED:
             plan.target = plan.fastest = min(plan.target, reached)
         else:

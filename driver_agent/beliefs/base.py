@@ -172,7 +172,7 @@ class Beliefs:
             self._look_at_signals()
         if position > self.journey.stop + self.host.stop_window and self.speed > 0.0:
             self.journey.give_up_stop()
-        self.ceiling = min(self.limits.in_force, self.lookout.limit, self.stock.top_speed)
+        self.ceiling = min(min(self.limits.in_force, self.lookout.limit), self.stock.top_speed)
         self.stop = self.journey.stop
         signal = self.lookout.red
         self.red = signal - self.host.red_margin

@@ -1,7 +1,7 @@
 """What a driver knows of their train, with an assumption for whatever the host leaves out."""
 
 import math
-from bisect import bisect_right
+from itertools import pairwise
 from typing import Final
 
 from driver_agent.messages import Train
@@ -15,6 +15,16 @@ _USUAL_START: Final = 0.6  # m/s2
 _FULL_POWER_FROM: Final = 10.0  # m/s
 # About a six-car double-decker's. As a tuple of fixed length, mypyc would lose it.
 _TYPICAL_RESISTANCE: Final[tuple[float, ...]] = (0.015, 0.0002, 0.00003)
+
+
+class _Band:
+    """Between two points of a traction curve."""
+
+    def __init__(self, first: tuple[float, float], second: tuple[float, float]) -> None:
+        self.slowest, self.before = first
+        self.fastest = second[0]
+        self.width = second[0] - first[0]
+        self.change = second[1] - first[1]
 
 
 class Stock:
@@ -33,19 +43,25 @@ class Stock:
         self.knows_resistance = train.resistance is not None
         self._a, self._b, self._c = train.resistance or _TYPICAL_RESISTANCE
         self._start = train.starting_acceleration or _USUAL_START
-        self._speeds = [speed for speed, _ in train.traction]
-        self._tractions = [traction for _, traction in train.traction]
+        self._bands = [_Band(first, second) for first, second in pairwise(train.traction)]
+        self._ends = (train.traction[0][1], train.traction[-1][1]) if train.traction else None
+        self._band = 0  # the last one used, which the next speed is seldom far from
 
     def traction(self, speed: float) -> float:
         """At full lever, before resistance."""
-        speeds, tractions = self._speeds, self._tractions
-        if not speeds:
+        bands, index = self._bands, self._band
+        while 0 <= index < len(bands):
+            band = bands[index]
+            if speed < band.slowest:
+                index -= 1
+            elif speed >= band.fastest:
+                index += 1
+            else:
+                self._band = index
+                return band.before + band.change * (speed - band.slowest) / band.width
+        if self._ends is None:
             return self._start * _FULL_POWER_FROM / max(speed, _FULL_POWER_FROM)
-        index = bisect_right(speeds, speed)
-        if index == 0 or index == len(speeds):
-            return tractions[max(index - 1, 0)]
-        slower, before = speeds[index - 1], tractions[index - 1]
-        return before + (tractions[index] - before) * (speed - slower) / (speeds[index] - slower)
+        return self._ends[0] if index < 0 else self._ends[1]
 
     def resistance(self, speed: float) -> float:
         return self._a + (self._b + self._c * speed) * speed

@@ -127,7 +127,7 @@ class Driver:
         pilot.watch(beliefs, plan)
         self._safety.watch(beliefs, plan)
         plan.wake_at(
-            min(beliefs.limits.wake, beliefs.lookout.changes_at, beliefs.slopes.changes_at)
+            min(min(beliefs.limits.wake, beliefs.lookout.changes_at), beliefs.slopes.changes_at)
         )
         plan.wake_at(beliefs.run_ups.changes_at)
         return self._reply()

@@ -82,7 +82,7 @@ class Approach(Stopping):
     def _roll(self, beliefs: Beliefs, plan: Plan, name: str) -> None:
         speed, shape = beliefs.speed, self._shape
         if not self.begun:
-            self._floor = max(self._floor, _KEPT * speed, _WALK)
+            self._floor = max(max(self._floor, _KEPT * speed), _WALK)
             plan.drive_up_to(self._floor, _TO_ONSET)
             return
         if speed < _WALK + SAME_SPEED:

@@ -42,7 +42,7 @@ class Traction:
         if not stock.knows_start and speed < _BREAKAWAY - SAME_SPEED:
             until, lever = _BREAKAWAY, 1.0
         enough = (stock.resistance(0.0) - pull + 2.0 * SLUGGISH) / stock.starting_acceleration
-        plan.lever = min(max(lever, self._least, enough), 1.0)
+        plan.lever = min(max(max(lever, self._least), enough), 1.0)
         if until < plan.target - SAME_SPEED:
             plan.target = plan.fastest = until
 
@@ -54,7 +54,7 @@ class Traction:
             # A lever that is too low never meets its target, so look again when it should have.
             overdue = (plan.target * plan.target - speed * speed) / (4.0 * SLUGGISH)
             unknown = math.inf if beliefs.slopes.known else max(10.0 * speed, 5.0)
-            plan.wake_at(beliefs.position + min(max(overdue, 5.0 * speed, 5.0), unknown))
+            plan.wake_at(beliefs.position + min(max(max(overdue, 5.0 * speed), 5.0), unknown))
 
     def _step(self, speed: float) -> tuple[float, float]:
         for step in self._steps:

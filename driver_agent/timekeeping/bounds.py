@@ -36,7 +36,7 @@ class Piece:
 
 def top_speed(manner: Manner, limit: float, stock: Stock) -> float:
     """What the driver takes a limit to mean."""
-    return min(manner.pace * limit, limit + OVERSPEED, stock.top_speed)
+    return min(min(manner.pace * limit, limit + OVERSPEED), stock.top_speed)
 
 
 def bounds(stretches: list[Stretch], manner: Manner, stock: Stock, stops: bool) -> list[Piece]:

@@ -1,7 +1,6 @@
 """Runs the train forward under its bounds, as a driver does in their head."""
 
 import math
-from bisect import bisect_left
 from typing import Final
 
 from driver_agent.beliefs.base import Beliefs
@@ -46,6 +45,7 @@ class Forecast:
         self.coasts: list[Coast] = []
         self._coast_until, self._floor = -math.inf, 0.0
         self._positions, self._times, self._speeds = [self._position], [self.time], [self._speed]
+        self._asked = 1
         for piece in bounds(stretches, manner, beliefs.stock, stops):
             cruise = self._cruise_on(piece)
             while self._position < piece.end:
@@ -70,7 +70,14 @@ class Forecast:
         return math.sqrt(max(before * before + share * (after * after - before * before), 0.0))
 
     def _step_to(self, position: float) -> int:
-        return min(max(bisect_left(self._positions, position), 1), len(self._positions) - 1)
+        """The train asks as it goes along, so the search begins where the last one ended."""
+        positions, index = self._positions, self._asked
+        while index > 1 and positions[index - 1] >= position:
+            index -= 1
+        while index < len(positions) - 1 and positions[index] < position:
+            index += 1
+        self._asked = index
+        return index
 
     def _cruise_on(self, piece: Piece) -> float:
         stretch, manner = piece.stretch, self.manner
@@ -96,7 +103,7 @@ class Forecast:
             if energy >= bound - _ON and acceleration > -piece.rate:
                 acceleration, step = -piece.rate, left
         step = min(step, _reach(bound - energy, acceleration + piece.rate))
-        step = min(step, _reach(cap - energy, acceleration), _reach(-energy, acceleration))
+        step = min(min(step, _reach(cap - energy, acceleration)), _reach(-energy, acceleration))
         if not coasting and self.manner.coast_loss > 0.0:
             step = min(step, _until_coast(piece, energy, curve, acceleration))
         self._advance(piece.end if step >= left else self._position + step, acceleration)
@@ -122,7 +129,7 @@ class Forecast:
         if energy <= _CRAWL and first < 0.01:
             return 0.01 if energy < _CRAWL else 0.0, min(left, 50.0)
         change = 2.5 + 0.15 * speed if first > 0.0 else 0.15 * speed
-        step = min(change * (speed + change / 2) / max(abs(first), 1e-9), left, _LONGEST_STEP)
+        step = min(min(change * (speed + change / 2) / max(abs(first), 1e-9), left), _LONGEST_STEP)
         end = math.sqrt(max(speed * speed + 2.0 * first * step, 0.0))
         middle = self._acceleration(stretch, (speed + end) / 2, pulls)
         return middle if middle * first > 0.0 else first / 2, step

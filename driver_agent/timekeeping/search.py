@@ -92,7 +92,7 @@ class Search:
             ease -= miss * (ease - second.manner.ease) / gained
         if not early < ease < late:
             ease = (early + late) / 2 if late < math.inf else 2.0 * early + 0.1
-        return min(ease, 4.0 * max(early, 0.0) + 0.6, EASIEST)
+        return min(min(ease, 4.0 * max(early, 0.0) + 0.6), EASIEST)
 
 
 def _miss(forecast: Forecast, goal: Goal) -> float:

@@ -50,7 +50,10 @@ class Profile:
         """The lowest limit under a train of this length with its head at `position`."""
         tail = max(bisect_right(self._limit_starts, position - length) - 1, 0)
         head = max(bisect_right(self._limit_starts, position), 1)
-        return min(limit for _, limit in self.limits[tail:head])
+        lowest = math.inf
+        for _, limit in self.limits[tail:head]:
+            lowest = min(lowest, limit)
+        return lowest
 
     def gradient_at(self, position: float) -> float:
         index = bisect_right(self._gradient_starts, position)
@@ -95,17 +98,18 @@ class Profile:
         ends: list[int] = [*changes.tolist(), len(lengths)]
         time, index = 0.0, 0
         positions: list[float] = points.tolist()
+        steps: list[float] = lengths.tolist()
         run = [(start, time, speed)]
         for until in ends:
             pull, ceiling = float(pulls[index]), float(ceilings[index])
             while index < until:
-                length = float(lengths[index])
+                length = steps[index]
                 halfway = speed_after(length / 2, speed, _full_power(vehicle, speed) + pull)
                 after = speed_after(length, speed, _full_power(vehicle, halfway) + pull)
                 if after == 0.0 or halfway == 0.0:
                     self._refuse(vehicle, float(middles[index]), "climb the gradient")
                 if speed == ceiling <= after:  # it cruises until something changes
-                    time, index = time + float(points[until] - points[index]) / speed, until
+                    time, index = time + (positions[until] - positions[index]) / speed, until
                 else:
                     after = min(after, ceiling)
                     time, speed, index = time + 2 * length / (speed + after), after, index + 1

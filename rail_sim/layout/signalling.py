@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from itertools import pairwise
+from typing import Final
 
 from driver_agent.messages import Aspect, Signal
 from driver_agent.railway import ATP_TOLERANCE, KMH, ON_SIGHT_SPEED
@@ -11,9 +12,9 @@ from rail_sim.layout.profile import Profile
 from rail_sim.scenario.format import Line, Rules, Scenario
 from rail_sim.scenario.soundness import require
 
-LISTED = 3  # signals ahead that a driver is told of
-_SLOWEST_NUMBER = 2 * KMH
-_SIGHT = 9.0  # s at the line speed, assumed as in blocking times
+LISTED: Final = 3  # signals ahead that a driver is told of
+_SLOWEST_NUMBER: Final = 2 * KMH
+_SIGHT: Final = 9.0  # s at the line speed, assumed as in blocking times
 
 
 def place_signals(scenario: Scenario) -> list[float]:
@@ -67,6 +68,7 @@ class Signalling:
         self._warnings = [self._warn_of(red) for red in range(len(signals))]
         # A red this many signals ahead, or more, changes nothing that a driver is told.
         self.horizon = max((len(speeds) for speeds in self._warnings), default=0) + LISTED
+        self._unhindered = self._list(0, len(signals), len(signals))
         self._lists: dict[int, tuple[Signal, ...]] = {}
 
     def _passing_speed(self, index: int, at_next: float) -> float:
@@ -124,10 +126,17 @@ class Signalling:
 
     def listed(self, index: int, red: int) -> tuple[Signal, ...]:
         """The signals from `index` on that a driver is told of."""
-        key = index * (self.horizon + 1) + min(red - index, self.horizon)
+        if red == len(self._signals) or red - index >= self.horizon:
+            return self._unhindered[index : index + LISTED]
+        key = index * self.horizon + red - index
         signals = self._lists.get(key)
         if signals is None:
-            ahead = range(index, min(index + LISTED, red + 1, len(self._signals)))
-            signals = tuple(Signal(at, self._signals[at], *self.aspect(at, red)) for at in ahead)
-            self._lists[key] = signals
+            signals = self._lists[key] = self._list(index, min(index + LISTED, red + 1), red)
         return signals
+
+    def _list(self, first: int, end: int, red: int) -> tuple[Signal, ...]:
+        signals = []
+        for index in range(first, end):
+            aspect, speed = self.aspect(index, red)
+            signals.append(Signal(index, self._signals[index], aspect, speed))
+        return tuple(signals)

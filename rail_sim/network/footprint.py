@@ -5,7 +5,7 @@ from typing import Final
 
 from rail_sim.network.graph import Graph
 from rail_sim.network.lanes import Lane, Span, origins
-from rail_sim.network.moves import OUTSIDE, SIGNAL, Berth, Place, bits_of
+from rail_sim.network.moves import OUTSIDE, SIGNAL, Berth, Place, bits_of, zones_of
 
 _DRAWN_UP: Final = 20.0  # m before the red margin, within which every driver comes to wait
 HAIR: Final = 1e-5  # m
@@ -136,7 +136,7 @@ class Footprint:
             tail = berth.position - berth.short - self._length
             head = berth.position + self.overrun(berth.place)
             spans = spans_between(berth.trail, len(berth.trail) - 1, tail, head)
-            berth.hold = list(dict.fromkeys([span.zone for span in spans]))
+            berth.hold = zones_of(spans)
             berth.against = bits_of(spans, 1)
 
     def bites_its_tail(self, reach: Reach, end: float) -> bool:

@@ -23,6 +23,9 @@ OUTSIDE: Final = Place.OUTSIDE
 SIGNAL: Final = Place.SIGNAL
 TURN: Final = Place.TURN
 END: Final = Place.END
+# Shared, since a large network has millions of berths. Nothing adds to these lists.
+_NO_ZONES: Final[list[int]] = []
+_NO_MOVES: "Final[list[Move]]" = []
 
 
 class Berth:
@@ -47,11 +50,11 @@ class Berth:
         self.short = short
         self.just_stopped = False  # on the way from the berth before
         self.may_go_on = False  # of a turn: without reversing
-        self.hold: list[int] = []
+        self.hold = _NO_ZONES
         self.against = 0
         self.closed: frozenset[str] = frozenset()  # the tracks that its moves try to avoid
         self.expand: Callable[[Berth], list[Move]] | None = None
-        self._moves: list[Move] = []
+        self._moves = _NO_MOVES
         self._best: Move | None = None
         self._judged = place is END
         self.unavoidable = self.unavoidable_later = -1 if place is not END else 0
@@ -104,18 +107,30 @@ class Move:
     the number in `lanes` of each platform at which it stops or that it passes on time.
     """
 
-    def __init__(self, to: Berth, spans: list[Span], automatic: bool) -> None:
+    def __init__(
+        self, to: Berth, spans: list[Span], zones: list[int], uses: int, automatic: bool
+    ) -> None:
         self.to = to
         self.spans = spans
-        self.zones = list(dict.fromkeys([span.zone for span in spans]))
+        self.zones = zones
         self.automatic = automatic  # over plain track, where no other train could come first
-        self.uses = bits_of(spans, 0)
+        self.uses = uses  # the bits of its two-way track
         self.lanes: tuple[Lane, ...] = ()
         self.head = 0
         self.start = self.end = 0.0
         self.calls: tuple[int, ...] = ()
         self.stops = False  # at any of them
         self.reverses = False
+
+    def leading_to(self, to: Berth) -> "Move":
+        """Over the same track, for a train with other calls to make. It has none on the way."""
+        move = Move(to, self.spans, self.zones, self.uses, self.automatic)
+        move.lanes, move.head, move.start, move.end = self.lanes, self.head, self.start, self.end
+        return move
+
+
+def zones_of(spans: list[Span]) -> list[int]:
+    return list(dict.fromkeys([span.zone for span in spans]))
 
 
 def bits_of(spans: list[Span], flip: int) -> int:

@@ -9,9 +9,10 @@ from rail_sim.network.footprint import Footprint, Reach, behind, spans_between, 
 from rail_sim.network.goals import Goal, Price, Visit, plus
 from rail_sim.network.graph import Graph
 from rail_sim.network.lanes import Lane
-from rail_sim.network.moves import END, OUTSIDE, SIGNAL, TURN, Berth, Move, Place
+from rail_sim.network.moves import END, OUTSIDE, SIGNAL, TURN, Berth, Move, Place, bits_of, zones_of
 
 _SLACK: Final = 300.0  # s that another platform or track may cost
+_KINDS: Final = [SIGNAL, TURN, END, OUTSIDE]
 _JUST_BEFORE: Final = 1e-7  # m, so that a signal at a stop still lies ahead
 
 
@@ -44,6 +45,8 @@ class Router:
         self._footprint = Footprint(graph, traveller.length)
         self._goals: dict[tuple[Visit, str | None, Goal | None], Goal] = {}
         self._berths: dict[object, Berth] = {}
+        self._hops: dict[object, Move] = {}
+        self._expand = self._moves_or_hop  # bound once, and not for every berth
 
     def outside(self, visits: list[Visit]) -> Berth:
         """Where a train with these calls begins."""
@@ -74,16 +77,38 @@ class Router:
             goal = known
         return goal
 
-    def _known(self, berth: Berth) -> Berth:
-        flags = (berth.place, berth.just_stopped, berth.may_go_on)
-        key = (berth.goal, berth.trail, berth.position, berth.short, flags)
+    def _known(self, berth: Berth, alike: Berth | None = None) -> Berth:
+        """`alike` stands on the same track."""
+        kind = _KINDS.index(berth.place) * 4 + 2 * berth.just_stopped + berth.may_go_on
+        key = (berth.goal, berth.trail, berth.position, berth.short, kind)
         known = self._berths.setdefault(key, berth)
         if known is berth:
             berth.closed = self._closed
-            self._footprint.stand(berth)
+            if alike is None:
+                self._footprint.stand(berth)
+            else:
+                berth.hold, berth.against = alike.hold, alike.against
             if berth.place is not END:
-                berth.expand = self._moves_from
+                berth.expand = self._expand
         return known
+
+    def _moves_or_hop(self, berth: Berth) -> list[Move]:
+        """Most moves lead along one track to its next signal, alike for trains to anywhere."""
+        if berth.place is not SIGNAL:
+            return self._moves_from(berth)
+        lane = berth.trail[-1]
+        if lane.station is not None or berth.position >= lane.signals[-1]:
+            return self._moves_from(berth)
+        key = (berth.trail, berth.position, berth.short, berth.just_stopped)
+        hop = self._hops.get(key)
+        if hop is None:
+            moves = self._moves_from(berth)
+            if moves:
+                self._hops[key] = moves[0]
+            return moves
+        end = Berth(SIGNAL, berth.goal, hop.to.trail, hop.to.position, hop.to.short)
+        end.just_stopped = hop.to.just_stopped
+        return [hop.leading_to(self._known(end, hop.to))]
 
     def _moves_from(self, berth: Berth) -> list[Move]:
         """A best-first search that ends at each next berth once, however many ways lead there."""
@@ -188,7 +213,7 @@ class Router:
         berth.just_stopped = footprint.sets_off(origin, reach)
         berth.may_go_on = lead.may_go_on
         plain = origin.place is SIGNAL and all(self._graph.zones[s.zone].plain for s in spans)
-        move = Move(self._known(berth), spans, plain)
+        move = Move(self._known(berth), spans, zones_of(spans), bits_of(spans, 0), plain)
         move.lanes, move.head, move.start, move.end = reach.lanes, reach.head, reach.start, end
         move.calls, move.stops, move.reverses = reach.calls, reach.last_stop >= 0, reach.reverses
         return move

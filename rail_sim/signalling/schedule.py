@@ -1,5 +1,6 @@
 """The order of the runs in a witness, and how it is kept right as trains really move."""
 
+from collections import Counter
 from typing import Final
 
 from rail_sim.network.moves import END, Berth, Move
@@ -29,7 +30,7 @@ class Schedule:
     def __init__(self) -> None:
         self.runs: list[Run] = []
         self._of_train: dict[int, list[Run]] = {}
-        self._users: dict[int, dict[Run, int]] = {}  # of a zone, with their last move over it
+        self._users: dict[int, dict[Run, int]] = {}  # of a zone, with their moves over it
 
     def first_run(self, train: int) -> Run | None:
         own = self._of_train.get(train)
@@ -41,24 +42,36 @@ class Schedule:
 
     def prepend(self, runs: list[Run]) -> None:
         """These take their trains out of the network, and the others get out as before."""
-        for run in runs:
-            self.drop(run.train)
+        counts = Counter([run.train for run in runs])
+        for train, count in counts.items():
+            if count > 1 or len(self._of_train.get(train, [])) > 1:
+                self.drop(train)
+        taken = [self._take_in(run, counts[run.train] == 1) for run in runs]
         first = (self.runs[0].rank if self.runs else 0) - len(runs)
-        for index, run in enumerate(runs):
+        for index, run in enumerate(taken):
             run.rank = first + index
+        self.runs[:0] = taken
+
+    def _take_in(self, run: Run, alone: bool) -> Run:
+        """A train's only run is altered where the new one differs, which is seldom for long."""
+        kept = self.first_run(run.train) if alone else None
+        if kept is None:
             self._of_train.setdefault(run.train, []).append(run)
-            self._note_uses(run)
-        self.runs[:0] = runs
+            self._count(run, run.moves, 1)
+            return run
+        del self.runs[self._index(kept)]
+        before, after = set(kept.moves[kept.done :]), set(run.moves)
+        self._count(kept, list(before - after), -1)
+        self._count(kept, list(after - before), 1)
+        kept.origin, kept.moves, kept.done = run.origin, run.moves, 0
+        return kept
 
     def step(self, run: Run) -> bool:
         """Make the next move of a train's first run now, if some order of the runs allows that."""
         move = run.moves[run.done]
         if not move.automatic and not self._pull_ahead(run, move.to.hold):
             return False
-        for zone in move.zones:
-            users = self._users[zone]
-            if users[run] == run.done:
-                del users[run]
+        self._count(run, [move], -1)
         run.origin, run.done = move.to, run.done + 1
         if run.done == len(run.moves):
             self._of_train[run.train].pop(0)
@@ -69,7 +82,7 @@ class Schedule:
         """Make this run, which goes to the end, its train's only one, if some order allows that."""
         run.rank = self.runs[-1].rank + 1 if self.runs else 0
         self.runs.append(run)
-        self._note_uses(run)
+        self._count(run, run.moves, 1)
         if not self._pull_ahead(run, run.origin.hold):
             self._remove(run)
             return False
@@ -138,16 +151,18 @@ class Schedule:
                 high = middle
         return low
 
-    def _note_uses(self, run: Run) -> None:
-        for index, move in enumerate(run.moves):
+    def _count(self, run: Run, moves: list[Move], change: int) -> None:
+        for move in moves:
             for zone in move.zones:
                 users = self._users.get(zone)
                 if users is None:
                     users = self._users[zone] = {}
-                users[run] = index
+                count = users.get(run, 0) + change
+                if count:
+                    users[run] = count
+                else:
+                    del users[run]
 
     def _remove(self, run: Run) -> None:
         del self.runs[self._index(run)]
-        for index in range(run.done, len(run.moves)):
-            for zone in run.moves[index].zones:
-                self._users[zone].pop(run, None)
+        self._count(run, run.moves[run.done :], -1)

@@ -46,32 +46,35 @@ class _Outlook:
             if step.berth not in seen:
                 seen.add(step.berth)
                 self.steps.append(step)
-                open_steps += self._beyond(step, train, berths, standing)
+                self._open_beyond(step, train, berths, standing, open_steps)
 
-    def _beyond(
-        self, step: _Step, train: int, berths: dict[int, Berth], standing: dict[int, int]
-    ) -> list[_Step]:
-        """The best last."""
-        steps: list[_Step] = []
-        abreast = False
+    def _open_beyond(
+        self,
+        step: _Step,
+        train: int,
+        berths: dict[int, Berth],
+        standing: dict[int, int],
+        open_steps: list[_Step],
+    ) -> None:
+        """Adds the steps that follow this one, the best last."""
+        first, abreast = len(open_steps), False
         for move in step.berth.moves():
             other = _first_in(move, train, standing)
             if other < 0:
-                steps.insert(0, _Step(move.to, move, step))
+                open_steps.insert(first, _Step(move.to, move, step))
                 continue
             abreast = abreast or berths[other].against & move.uses == 0
             if other not in self.blockers:
                 self.blockers.append(other)
-        for each in steps:
-            each.abreast = abreast
-        return steps
+        if abreast:
+            for each in open_steps[first:]:
+                each.abreast = True
 
 
 def _first_in(move: Move, train: int, standing: dict[int, int]) -> int:
     for zone in move.zones:
-        other = standing.get(zone, train)
-        if other != train:
-            return other
+        if zone in standing and standing[zone] != train:
+            return standing[zone]
     return -1
 
 

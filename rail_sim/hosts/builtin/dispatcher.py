@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable
-from heapq import heappop, heappush
 
 from driver_agent.messages import Message, Reply
 from rail_kit.collector import collector_paused
 from rail_sim.hosts.builtin.onboard.motion import Motion
+from rail_sim.hosts.builtin.queue import Queue, Slot
 from rail_sim.hosts.builtin.replication import Replication
 from rail_sim.hosts.builtin.roaming import Roaming
 from rail_sim.hosts.builtin.train import RunningTrain
@@ -48,16 +48,17 @@ class Dispatcher:
         firsts = [train for train in layout.trains if train.working == train.number]
         self._agenda = [(replication.due_time(train), train.number) for train in firsts]
         self._agenda.sort(reverse=True)
-        self._queue: list[tuple[float, int]] = []
-        self._running: dict[int, RunningTrain] = {}
+        self._queue = Queue()
+        self._running: dict[int, Slot] = {}
 
     def run(self) -> Outcome:
         replication, queue, agenda = self._replication, self._queue, self._agenda
         interlocking, roaming = replication.interlocking, replication.roaming
         replication.send(self._layout.settings(0.0))
+        due = agenda[-1][0] if agenda else math.inf
         while True:
-            alarm, due = interlocking.next_alarm(), agenda[-1][0] if agenda else math.inf
-            time = min(alarm, due, queue[0][0] if queue else math.inf)
+            alarm = interlocking.next_alarm()
+            time = min(min(alarm, due), queue.next_time)
             if roaming is not None and (called := roaming.next_alarm()) < time:
                 time = called
                 for trip in roaming.due(time):
@@ -66,48 +67,48 @@ class Dispatcher:
                 return self._close()
             elif alarm > time == due:
                 replication.bring(self._layout.trains[agenda.pop()[1]], time)
+                due = agenda[-1][0] if agenda else math.inf
             elif alarm > time:
-                self._wake(time, heappop(queue)[1])
+                slot = queue.first()
+                slot.train.wake(time)
+                self._schedule(slot)
             self._help_all(time)
             while roaming is not None and (stuck := roaming.locked_in(interlocking, time)):
-                self._running.pop(stuck.working).shunt(time)
+                slot = self._running[stuck.working]
+                slot.train.shunt(time)
+                self._schedule(slot)
                 self._help_all(time)
 
     def _help_all(self, time: float) -> None:
         while (occupant := self._replication.interlocking.next_helped(time)) is not None:
             self._help(occupant, time)
 
-    def _wake(self, time: float, working: int) -> None:
-        train = self._running.get(working)
-        if train is None or train.next_event != time:
-            return  # an improvement changed its plans since
-        train.wake(time)
-        self._schedule(train, working)
-
-    def _schedule(self, train: RunningTrain, working: int) -> None:
-        if train.next_event < math.inf:
-            heappush(self._queue, (train.next_event, working))
-        elif train.gone:
-            del self._running[working]
+    def _schedule(self, slot: Slot) -> None:
+        self._queue.update(slot)
+        if slot.time == math.inf and slot.train.gone:
+            del self._running[slot.working]
 
     def _help(self, occupant: Occupant, time: float) -> None:
-        train = self._running.get(occupant.working)
-        if train is None or train.planned is not occupant.stint.train:
-            self._place(occupant, time, train)
-        elif train.look_at_signals(time):
-            self._schedule(train, occupant.working)
+        slot = self._running.get(occupant.working)
+        if slot is None or slot.train.planned is not occupant.stint.train:
+            self._place(occupant, time, slot)
+        elif slot.train.look_at_signals(time):
+            self._schedule(slot)
 
-    def _place(self, occupant: Occupant, time: float, before: RunningTrain | None) -> None:
-        """`before` is the train that becomes this one."""
-        leg = occupant.stint.leg
+    def _place(self, occupant: Occupant, time: float, slot: Slot | None) -> None:
+        """A `slot` has the train that becomes this one."""
+        leg, before = occupant.stint.leg, None if slot is None else slot.train
         start = leg.start if before is None else before.hand_over(time)
         motion = Motion(leg.way.vehicle, time, start, leg.way.profile.gradient_at(start))
-        train = self._running[occupant.working] = RunningTrain(occupant, self._replication, motion)
+        train = RunningTrain(occupant, self._replication, motion)
+        if slot is None:
+            slot = self._running[occupant.working] = Slot(occupant.working, train)
+        slot.train = train
         train.enter(before)
-        self._schedule(train, occupant.working)
+        self._schedule(slot)
 
     def _close(self) -> Outcome:
-        stuck = list(self._running.values())
+        stuck = [slot.train for slot in self._running.values()]
         for train in stuck:
             train.report_stuck()
         for train in stuck:

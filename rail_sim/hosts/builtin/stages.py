@@ -1,10 +1,10 @@
 """The stages of a train in a host, and every way from one to the next."""
 
-from enum import Enum
+from enum import StrEnum
 from typing import Final
 
 
-class Stage(Enum):
+class Stage(StrEnum):
     DWELLING = "at a platform, with its doors open"
     READY = "at a platform, before a red signal"
     TURNING = "at a platform, waiting for a route in its new direction or as its next train"

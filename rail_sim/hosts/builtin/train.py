@@ -231,7 +231,7 @@ class RunningTrain:
             acceleration = motion.present_acceleration()
         braking = motion.brake_lever * self._vehicle.max_deceleration
         atp.supervise(motion.time, motion.speed, braking)
-        position = min(self._lineside.ahead.position, cab.request, cab.onset)
+        position = min(min(self._lineside.ahead.position, cab.request), cab.onset)
         dwells = self._stage is DWELLING
         time = self._itinerary.ready_at if dwells else min(atp.deadline, cab.starts_at)
         if self._checks is not None and not self._itinerary.finished:

@@ -13,7 +13,7 @@ from rail_sim.layout.times import read_moment
 from rail_sim.layout.vehicle import Vehicle
 from rail_sim.layout.way import Way
 from rail_sim.network.lanes import Span
-from rail_sim.network.moves import SIGNAL, Berth, Move
+from rail_sim.network.moves import SIGNAL, Berth, Move, zones_of
 from rail_sim.scenario.format import Scenario, Service
 from rail_sim.scenario.soundness import check_scenario
 
@@ -33,7 +33,7 @@ class OnLine:
         edges = enumerate(pairwise([-math.inf, *self.signals, math.inf]))
         self.blocks = [Span(start, end, zone) for zone, (start, end) in edges if self.signals]
         self._berth = Berth(SIGNAL)
-        self._moves = [Move(self._berth, [block], True) for block in self.blocks]
+        self._moves = [Move(self._berth, [block], [block.zone], 0, True) for block in self.blocks]
         self._stations = {station.name: station for station in scenario.line.stations}
         self._ways: dict[tuple[str, TrainKind], Way] = {}
         self._legs: dict[object, Leg] = {}
@@ -64,7 +64,8 @@ class OnLine:
             halts.append(Halt(station.position_m, stops, on_red, name))
         leg = Leg(way, halts, fixed=True)
         tail = self.next_signal(leg.start - way.vehicle.length)
-        leg.add(Move(self._berth, self.blocks[tail : leg.base + 1], False))
+        under = self.blocks[tail : leg.base + 1]
+        leg.add(Move(self._berth, under, zones_of(under), 0, False))
         for move in self._moves[leg.base + 1 :]:
             leg.add(move)
         leg.holds = self.holds
