@@ -8,6 +8,7 @@ import resource
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from lxml import etree
@@ -24,23 +25,32 @@ _OPTIONS = (
 
 
 def sumo_train_km_per_second(scenario: Scenario | str | Path = CORRIDOR, repeats: int = 3) -> float:
-    """From the quickest of `repeats` runs, which favours SUMO."""
     layout = Layout(scenario if isinstance(scenario, Scenario) else load_scenario(scenario))
+
+    def write(folder: Path) -> None:
+        network = Network(layout)
+        (folder / "line.net.xml").write_bytes(network.xml)
+        (folder / "trains.rou.xml").write_bytes(_routes(layout, network))
+
+    return train_km_per_second(layout, write, repeats)
+
+
+def train_km_per_second(layout: Layout, write: Callable[[Path], None], repeats: int) -> float:
+    """From the quickest of `repeats` runs, which favours SUMO. `write` makes its two files."""
     begin = _begin(layout)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        train_km = prepare(layout, folder)
+        write(folder)
+        train_km = _train_km(layout, folder)
         start_up = min(_cpu_time(folder, f"-b {begin} -e {begin + 1}") for _ in range(repeats))
         whole = min(_cpu_time(folder, f"-b {begin}") for _ in range(repeats))
     return train_km / (whole - start_up)
 
 
-def prepare(layout: Layout, folder: Path) -> float:
-    """Write SUMO's files, and return the train-km of a run that writes output and is not timed."""
-    network = Network(layout)
-    (folder / "line.net.xml").write_bytes(network.xml)
-    (folder / "trains.rou.xml").write_bytes(_routes(layout, network))
-    _cpu_time(folder, f"-b {_begin(layout)} --tripinfo-output trips.xml")
+def _train_km(layout: Layout, folder: Path) -> float:
+    """Of a run that writes output and is not timed."""
+    begin = _begin(layout)
+    _cpu_time(folder, f"-b {begin} -e {begin + 2 * 86_400} --tripinfo-output trips.xml")
     trips = etree.parse(folder / "trips.xml").findall("tripinfo")
     if len(trips) != len(layout.trains):
         raise RuntimeError(f"SUMO finished {len(trips)} of {len(layout.trains)} trains")

@@ -159,7 +159,7 @@ class Safety:
 
 def is_in_place(beliefs: Beliefs) -> bool:
     """Whether a train at rest is where it should wait. Anywhere else it moves on."""
-    position = beliefs.position
-    return (
-        beliefs.red - position <= _AT_RED or beliefs.stop - position <= beliefs.host.stop_window / 2
-    )
+    if beliefs.stop - beliefs.position <= beliefs.host.stop_window / 2:
+        return True
+    # A red beyond the platform is no reason to stay short of the platform.
+    return beliefs.red < beliefs.stop and beliefs.red - beliefs.position <= _AT_RED

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 import pytest
-from driving import HEAVY, HUMANS, START, UNIT, clock, drive, hold, line
+from driving import HEAVY, HUMANS, START, UNIT, clock, drive, hold, line, scenario_from, tables
 from msgspec.structs import astuple, replace
 
 from driver_agent import DRIVERS, Settings
@@ -166,3 +166,12 @@ def test_every_request_lies_ahead_and_every_coast_ends_above_rest(driver):
         if reply.action and not reply.action.traction_lever and not reply.action.brake_lever:
             assert reply.action.target_speed > 0
     assert all(a.time <= b.time for a, b in pairwise(run.decisions))
+
+
+@every_driver
+def test_a_wait_just_before_the_platform_with_the_next_red_just_beyond_it(driver):
+    stations = [{"name": name, "position_m": 3000 * at} for at, name in enumerate("ABC")]
+    stations[1]["arrival"] = "red"
+    close = tables((0, 3000, 6000), signals_m=[1500, 2997, 3012, 4500], top=hold(2997, 400))
+    close["line"]["stations"] = stations
+    assert len(drive(scenario_from(close), driver).check().outcome.rides) == 2
