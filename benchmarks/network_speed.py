@@ -1,4 +1,4 @@
-"""`simulate` on a synthetic network of 500 km and 500 trains: beside SUMO, and at ten times the size.
+"""`simulate` on a synthetic network of 500 km and 500 trains, beside SUMO and at tenfold size.
 
     python benchmarks/network_speed.py
 
@@ -39,9 +39,7 @@ def main() -> None:
     print(f"simulate {ours:,.0f}, sumo {theirs:,.0f} train-km per second of CPU time: {ratio:.1f}x")
     growth = in_turns(partial(whole, large), partial(whole, usual, times=5), 3).ratio
     messages = simulate(large).summary["messages"] / summary["messages"]
-    print(
-        f"ten times the trains and the network: {growth:.1f}x the time, {messages:.1f}x the messages"
-    )
+    print(f"ten times trains and network: {growth:.1f}x the time, {messages:.1f}x the messages")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from lxml import etree
@@ -26,13 +27,13 @@ _OPTIONS = (
 
 def sumo_train_km_per_second(scenario: Scenario | str | Path = CORRIDOR, repeats: int = 3) -> float:
     layout = Layout(scenario if isinstance(scenario, Scenario) else load_scenario(scenario))
+    return train_km_per_second(layout, partial(write_line, layout), repeats)
 
-    def write(folder: Path) -> None:
-        network = Network(layout)
-        (folder / "line.net.xml").write_bytes(network.xml)
-        (folder / "trains.rou.xml").write_bytes(_routes(layout, network))
 
-    return train_km_per_second(layout, write, repeats)
+def write_line(layout: Layout, folder: Path) -> None:
+    network = Network(layout)
+    (folder / "line.net.xml").write_bytes(network.xml)
+    (folder / "trains.rou.xml").write_bytes(_routes(layout, network))
 
 
 def train_km_per_second(layout: Layout, write: Callable[[Path], None], repeats: int) -> float:
@@ -41,13 +42,13 @@ def train_km_per_second(layout: Layout, write: Callable[[Path], None], repeats: 
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write(folder)
-        train_km = _train_km(layout, folder)
+        train_km = train_km_of(layout, folder)
         start_up = min(_cpu_time(folder, f"-b {begin} -e {begin + 1}") for _ in range(repeats))
         whole = min(_cpu_time(folder, f"-b {begin}") for _ in range(repeats))
     return train_km / (whole - start_up)
 
 
-def _train_km(layout: Layout, folder: Path) -> float:
+def train_km_of(layout: Layout, folder: Path) -> float:
     """Of a run that writes output and is not timed."""
     begin = _begin(layout)
     _cpu_time(folder, f"-b {begin} -e {begin + 2 * 86_400} --tripinfo-output trips.xml")

@@ -140,7 +140,8 @@ def test_a_step_out_of_range_is_refused(step):
 
 def test_sumo_alone_finishes_the_scenario_that_it_is_timed_on(tmp_path):
     layout = short_line(count=2)
-    assert sumo_speed.prepare(layout, tmp_path) == pytest.approx(6.0, abs=0.01)
+    sumo_speed.write_line(layout, tmp_path)
+    assert sumo_speed.train_km_of(layout, tmp_path) == pytest.approx(6.0, abs=0.01)
 
 
 def test_the_example_of_a_users_own_loop(capsys):
