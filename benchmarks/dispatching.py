@@ -40,29 +40,31 @@ def theory(options: argparse.Namespace) -> int:
         for line, out, back in zip(oracle.UTRECHT, runs[::2], runs[1::2], strict=True)
     ]
     print(f"Fixed times for 500 h; the host flat out for {hours:g} h; a fifth is warm-up")
+    misses = 0
     for (turning, timing), (trains, on_line) in product(STRATEGIES, ON_LINE.items()):
         strategy, plan = Strategy(turning, timing), fixed_times.plan_of(oracle.UTRECHT)
         fixed = [at.frequency for at in fixed_times.long_run(plan, strategy, trains, 500)]
         span = {"hours": hours, "warm_up": hours / 5}
         hosted = dispatch(UTRECHT, strategy=strategy, trains=trains, driver="flat-out", **span)
-        print(
-            f"{strategy.name:9} {trains} trains: fixed times",
-            _miss(fixed, oracle.closed_form(oracle.UTRECHT, on_line, turning, timing)),
-            "| host",
-            _miss(
-                list(hosted.lines["frequency"]), oracle.closed_form(timed, on_line, turning, timing)
-            ),
-            flush=True,
-        )
+        print(f"{strategy.name:9} {trains} trains:", end="")
+        for name, found, lines, allowed in (
+            ("fixed times", fixed, oracle.UTRECHT, 0.005),
+            ("host", list(hosted.lines["frequency"]), timed, 0.05),
+        ):
+            mean, worst = _miss(found, oracle.closed_form(lines, on_line, turning, timing))
+            print(f"  {name} {fmean(found):.3f} ({mean:+.2%}, worst {worst:+.2%})", end="")
+            misses += abs(mean) > allowed
+        print("  stabled", hosted.summary["stabled"], flush=True)
     for driver in ("flat-out", "agent"):
         result = dispatch(UTRECHT, driver=driver, hours=hours, warm_up=hours / 5, replications=3)
         print(f"SYNC-DYN, 6 trains, {driver}:", _figures(result))
-    return 0
+    print(misses, "means are off by more than 0.5% at fixed times, or 5% on the host")
+    return int(misses > 0)
 
 
-def _miss(found: list[float], by_line: list[float]) -> str:
+def _miss(found: list[float], by_line: list[float]) -> tuple[float, float]:
     worst = max((each / by_line[at // 2] - 1 for at, each in enumerate(found)), key=abs)
-    return f"{fmean(found):.3f} ({fmean(found) / fmean(by_line) - 1:+.2%}, worst {worst:+.2%})"
+    return fmean(found) / fmean(by_line) - 1, worst
 
 
 def experiments() -> Iterator[tuple[str, Any, dict[str, Any]]]:
@@ -104,7 +106,7 @@ def _figures(result: Dispatch) -> str:
     swaps = (trips["line"] != before)[before.notna()].mean()
     by_line = " ".join(f"{at.frequency:.2f}/{at.delay:.2f}" for at in lines.itertuples())
     return (
-        f"{'  '.join(parts)}  F/D by line {by_line}  swaps {swaps:.0%}  shunted {facts['shunted']}"
+        f"{'  '.join(parts)}  F/D by line {by_line}  swaps {swaps:.0%}  stabled {facts['stabled']}"
     )
 
 
@@ -142,8 +144,9 @@ def random(options: argparse.Namespace) -> int:
             print(f"{totals['runs']:,} runs so far", file=sys.stderr, flush=True)
     print(
         f"{totals['runs']:,} runs of {options.hours:g} h, {totals['large']} with "
-        f"{random_runs.MANY} lines or more: {totals['finished']:,} of {totals['trains']:,} trips "
-        f"finished, {totals['faults']} faults; {totals['shunted']:,} trains shunted, "
+        f"{random_runs.MANY} lines or more and {totals['few_sidings']} with few sidings: "
+        f"{totals['finished']:,} of {totals['trains']:,} trips "
+        f"finished, {totals['faults']} faults; {totals['stabled']:,} trains stabled, "
         f"in {totals['gridlocked']} runs"
     )
     return int(totals["faults"] > 0 or totals["finished"] < totals["trains"])

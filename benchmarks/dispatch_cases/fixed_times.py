@@ -25,7 +25,7 @@ def departures(
     plan: LinePlan, strategy: Strategy, trains: int, until: float
 ) -> dict[Run, list[float]]:
     traffic = Traffic(plan, strategy)
-    for train, run in enumerate(first_runs(plan, trains)):
+    for train, run in enumerate(first_runs(plan, trains, plan.leaving)):
         traffic.place(run.origin, Arrival(train, run.line, 0.0, plan.leaving[run.origin]))
     events = sorted((order.departure_s, order.train, order) for order in traffic.call_out(0.0))
     while events[0][0] < until:
@@ -33,6 +33,8 @@ def departures(
         if time == order.departure_s:
             traffic.depart(train, time)
             heappush(events, (time + order.run.trip_s, train, order))
+            for called in traffic.call_out(time):
+                heappush(events, (called.departure_s, called.train, called))
         else:
             order = traffic.arrive(train, time, list(plan.leaving[order.run.destination]))
             heappush(events, (order.departure_s if order else math.inf, train, order))

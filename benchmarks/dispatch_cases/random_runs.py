@@ -34,7 +34,7 @@ def random_scenario(seed: int) -> NetworkScenario:
         runnable = (line for line in drawn if _has_a_way(tables | {"lines": [line]}))
         lines = [line for _, line in zip(range(count), runnable, strict=False)]
         if len(lines) == count:
-            more = {"lines": lines, "dispatching": _dispatching(random)}
+            more = {"lines": lines, "dispatching": _dispatching(random) | _sidings(seed, lines)}
             return scenario_from(tables | hindrances(builder) | more)
 
 
@@ -70,6 +70,14 @@ def _dispatching(random: Random) -> dict[str, Any]:
     return own | {"drivers": drivers, "breakdowns": breakdowns}
 
 
+def _sidings(seed: int, lines: list[dict[str, Any]]) -> dict[str, Any]:
+    """Half of the networks have them at few terminals, but at one end of each line."""
+    random, sidings = Random(f"sidings {seed}"), []
+    for ends in ([line["stations"][0], line["stations"][-1]] for line in lines):
+        sidings += [] if set(ends) & set(sidings) else [random.choice(ends)]
+    return {"sidings": sidings} if random.random() < 0.5 else {}
+
+
 def drive(seed: int, runs: int, hours: float) -> tuple[Counter[str], list[str]]:
     """One network, under as many random choices of strategy, fleet and drivers."""
     scenario, random = random_scenario(seed), Random(f"runs {seed}")
@@ -86,9 +94,11 @@ def drive(seed: int, runs: int, hours: float) -> tuple[Counter[str], list[str]]:
         }
         result = dispatch(scenario, hours=hours, seed=run, model=MODEL, trajectories=1, **options)
         facts = result.summary
-        counts.update({name: facts[name] for name in ("trains", "finished", "shunted")})
-        counts.update(runs=1, large=int(lines >= MANY), gridlocked=int(facts["shunted"] > 0))
+        counts.update({name: facts[name] for name in ("trains", "finished", "stabled")})
+        counts.update(runs=1, large=int(lines >= MANY), gridlocked=int(facts["stabled"] > 0))
         found = [*facts["faults"], *checker.faults(result.trajectories), *teleports(result)]
+        found += vanishings(result)
+        counts.update(few_sidings=int(scenario.dispatching.sidings is not None))
         faults += [f"network {seed}, run {run} {options}: {fault}" for fault in found]
     return counts, faults
 
@@ -112,3 +122,18 @@ def teleports(result: Dispatch) -> Iterator[str]:
             yield f"{duty['driver']} does not set off from the base"
         if trips and duty["off_s"] > 0 and trips[-1]["to"] != duty["base"]:
             yield f"{duty['driver']} signs off away from the base"
+
+
+def vanishings(result: Dispatch) -> Iterator[str]:
+    """At a terminal without sidings, a train is on the track from its arrival until the end."""
+    sidings = result.scenario.dispatching.sidings
+    spans = {
+        path.train: (path.points[0].time, path.points[-1].time) for path in result.trajectories
+    }
+    for train, own in result.departures.groupby("train") if sidings else ():
+        if own["from"].iloc[0] not in sidings:
+            yield f"train {train} starts where there are no sidings"
+        for count, terminal in enumerate(own["to"], 1):
+            back = spans.get(f"{train}/{count + 1}", (result.summary["end_s"],))[0]
+            if terminal not in sidings and spans[f"{train}/{count}"][1] < back - 1e-6:
+                yield f"train {train} leaves the track at {terminal}, which has no sidings"

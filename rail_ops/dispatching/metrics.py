@@ -26,7 +26,7 @@ class Service(NamedTuple):
 def measure(
     run: Run, departures: Sequence[float], trips: Sequence[float], span: tuple[float, float]
 ) -> Service:
-    """The departures are in order, and were due within the span. What is undefined is nan."""
+    """The departures are in order, and within the span. What is undefined is nan."""
     start, end = span
     gaps = [later - earlier for earlier, later in pairwise(departures)]
     mean = fmean(gaps) if gaps else 0.0
@@ -37,7 +37,7 @@ def measure(
         regularity=1 - fmean(abs(gap - mean) for gap in gaps) / mean if mean else math.nan,
         delay=fmean(trips) / run.trip_s if trips else math.nan,
         departures=len(departures),
-        supply=sum(time < end for time in departures) * run.every_s / (end - start),
+        supply=len(departures) * run.every_s / (end - start),
         longest_gap_s=max(waits),
         died=waits[-1] > _SILENCE * normal,
     )

@@ -46,8 +46,10 @@ class Control:
     def halt(self, unit: int, time: float) -> float:
         return self._traffic.halt(unit, time)
 
-    def arrive(self, unit: int, time: float, lines: list[str]) -> PlannedTrain | None:
-        order = self._traffic.arrive(unit, time, lines)
+    def arrive(
+        self, unit: int, time: float, lines: list[str], claim: Callable[[str], bool] | None
+    ) -> PlannedTrain | None:
+        order = self._traffic.arrive(unit, time, lines, claim)
         return None if order is None or self._counts[unit] >= self._most else self._trip(order)
 
     def _trip(self, order: Order) -> PlannedTrain:
@@ -63,6 +65,7 @@ class Railway:
 
     def __init__(self, scenario: NetworkScenario) -> None:
         self.scenario, self._layout = scenario, LineLayout(scenario)
+        self.sidings = self._layout.sidings
         self.start_s = read_time(scenario.dispatching.start, "dispatching.start")
         self.failures = [
             _failure(scenario, at) for at in range(len(scenario.dispatching.breakdowns))
@@ -83,8 +86,8 @@ class Railway:
         replication: int,
         seed: int,
         trajectories: bool,
-    ) -> tuple[Outcome, int]:
-        """With how often a train was shunted to let others by."""
+    ) -> tuple[Outcome, Counter[str]]:
+        """With how often, at each terminal, a train was stabled for want of a way on."""
         layout = self._layout
         roaming = Roaming(layout, Control(layout, traffic), self.plan.turn_s, end_s)
         with layout.in_use:
@@ -97,7 +100,7 @@ class Railway:
                 order="first_come",
                 roaming=roaming,
             )
-        return outcome, roaming.shunted
+        return outcome, roaming.stabled
 
 
 def railway_of(scenario: NetworkScenario) -> Railway:
@@ -138,5 +141,7 @@ def _timed_plan(layout: LineLayout, scenario: NetworkScenario) -> LinePlan:
             reason = faults[0].partition(": ")[2]
             raise InputError(f"lines[{index}]: even alone on the line, {reason}")
         timed = {trip.order.run: trip.arrival_s - trip.departure_s for trip in traffic.trips}
+        reason = f"a train that has gone back from {out.destination!r} cannot turn again"
+        require(back in timed, f"lines[{index}]", reason)
         runs += [run._replace(trip_s=timed[run]) for run in (out, back)]
     return LinePlan(runs, turn)

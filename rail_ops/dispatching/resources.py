@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Collection
 from random import Random
 
 from rail_ops.dispatching.local.crews import Driver
@@ -18,10 +19,11 @@ def trains_needed(plan: LinePlan, turning: str) -> float:
     return sum(map(math.ceil, shares)) if turning == "stat" else sum(shares)
 
 
-def first_runs(plan: LinePlan, trains: int) -> list[Run]:
+def first_runs(plan: LinePlan, trains: int, sidings: Collection[str]) -> list[Run]:
     """Each train goes to the line that is worst served so far, and to its ends in turn.
 
     A line's first train starts at the end that has the fewest for its departures.
+    No train starts at an end without sidings.
     """
     on_line: Counter[str] = Counter()
     at_terminal: Counter[str] = Counter()
@@ -31,6 +33,7 @@ def first_runs(plan: LinePlan, trains: int) -> list[Run]:
         out = min(plan.runs[::2], key=lambda run: _served(plan, run, on_line[run.line]))
         ends = [plan.back(latest[out.line])] if out.line in latest else [out, plan.back(out)]
         run = min(ends, key=lambda end: (at_terminal[end.origin] + 0.5) / plan.demand(end.origin))
+        run = run if run.origin in sidings else plan.back(run)
         latest[run.line] = run
         on_line[run.line] += 1
         at_terminal[run.origin] += 1

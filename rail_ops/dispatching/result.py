@@ -1,6 +1,6 @@
 """What a strategy achieved, as data and in words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
@@ -15,7 +15,7 @@ from rail_ops.dispatching.trial import Day, Trial
 from rail_sim.hosts.outcome import Trajectory
 from rail_sim.scenario.format import NetworkScenario
 
-_COMPARED = ("strategy", "fleet", *tables.MEASURES, "weakest_line", "weakest_frequency", "shunted")
+_COMPARED = ("strategy", "fleet", *tables.MEASURES, "weakest_line", "weakest_frequency", "stabled")
 
 
 @dataclass(frozen=True)
@@ -44,20 +44,14 @@ class Dispatch:
 
     @property
     def finding(self) -> str:
-        facts = self.summary
-        sentences = [_least_fleet(facts), _service(facts), _dead_lines(facts), _hours(facts)]
-        return " ".join(filter(None, sentences))
+        return " ".join(filter(None, (headline(self.summary), details(self.summary))))
 
     @property
     def cautions(self) -> list[str]:
         facts, scenario = self.summary, self.scenario
         absent = [each for each in scenario.dispatching.breakdowns if each.train > facts["fleet"]]
         found = [f"There is no train {each.train} to break down." for each in absent]
-        if facts["shunted"]:
-            found.append(
-                f"{counted(facts['shunted'], 'time')}, a train was shunted off its platform to end "
-                "a gridlock. This assumes a siding at each terminal."
-            )
+        found += _sidings(facts, assumed=scenario.dispatching.sidings is None)
         if rare := self.lines.loc[self.lines["departures"] < 2, "line"].unique().tolist():
             found.append(
                 f"With under two departures one way, the frequency counts as 0: {listed(rare)}."
@@ -91,6 +85,7 @@ def gather(trial: Trial, days: Sequence[Day]) -> Dispatch:
         },
         "duties": len(drivers),
         "violations": violations,
+        **tables.sidings(trial, days),
         **tables.counters(days),
     }
     trajectories = [each for day in days for each in day.outcome.trajectories]
@@ -107,6 +102,31 @@ def _side_by_side(results: Sequence[Dispatch]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def headline(facts: dict[str, Any]) -> str:
+    return " ".join(filter(None, (_least_fleet(facts), _service(facts), _dead_lines(facts))))
+
+
+def details(facts: dict[str, Any]) -> str:
+    return " ".join(filter(None, (_delay(facts), _hours(facts))))
+
+
+def _sidings(facts: dict[str, Any], assumed: bool) -> Iterator[str]:
+    if facts["unused"]:
+        most = "up to " * (facts["replications"] > 1)
+        driver = "no driver came, " * (facts["crews"] != "none")
+        yield (
+            f"Of the fleet of {facts['fleet']:,}, {most}{facts['unused']:,} stayed in the sidings "
+            f"until the end: the track had no room, {driver}or no departure was due."
+        )
+    if facts["stabled"] and assumed:
+        places = [f"{name} ({counted(n, 'time')})" for name, n in facts["stabled_at"].items()]
+        yield (
+            "To keep trains from locking one another in, a train went to the sidings at "
+            f"{listed(places, 5)}. Every terminal is assumed to have them; if that is not so, "
+            "list those that do in dispatching.sidings."
+        )
+
+
 def _least_fleet(facts: dict[str, Any]) -> str:
     if "least_fleet" not in facts:
         return ""
@@ -121,15 +141,20 @@ def _service(facts: dict[str, Any]) -> str:
     if facts["drivers_per_shift"]:
         means += f" and {counted(facts['drivers_per_shift'], 'driver')} a shift"
     opening = f"With {means}, {facts['strategy']}"
-    if facts["regularity"] is None or facts["delay"] is None:
+    if facts["regularity"] is None:
         return f"{opening} sends no two trains down any line in this time."
-    excess = facts["delay"] - 1
     return (
         f"{opening} runs {facts['frequency']:.0%} of the wanted frequency, with a regularity of "
-        f"{facts['regularity']:.2f}. Trips take "
-        + (f"{excess:.0%} longer than" if excess >= 0.005 else "as long as")
-        + " a lone run flat out."
+        f"{facts['regularity']:.2f}."
     )
+
+
+def _delay(facts: dict[str, Any]) -> str:
+    if facts["delay"] is None:
+        return ""
+    excess = facts["delay"] - 1
+    amount = f"{excess:.0%} longer than" if excess >= 0.005 else "as long as"
+    return f"Trips take {amount} a lone run flat out."
 
 
 def _dead_lines(facts: dict[str, Any]) -> str:
@@ -138,7 +163,8 @@ def _dead_lines(facts: dict[str, Any]) -> str:
         line + (f" (in {count} of {runs} replications)" if runs > 1 else "")
         for line, count in facts["dead_lines"].items()
     ]
-    return f"But service dies out on {listed(dead, 3)}." if dead else ""
+    made = f"{facts['supply']:.0%} of all wanted departures are made"
+    return f"But service dies out on {listed(dead, 3)}, and {made}." if dead else ""
 
 
 def _hours(facts: dict[str, Any]) -> str:

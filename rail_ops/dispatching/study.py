@@ -61,6 +61,8 @@ def dispatch(
     own = sound.dispatching
     hours = own.hours if hours is None else hours
     _check_numbers(hours, warm_up, least_fleet, trains, drivers, replications)
+    reason = "they count only with crews, which can be one-step or two-step"
+    require(drivers is None or crews != "none", "drivers", reason)
     trial = Trial(
         sound,
         strategy,

@@ -92,13 +92,26 @@ def interval(values: Sequence[float]) -> list[float] | None:
     return [round(float(np.mean(values) + side * half), 6) for side in (-1, 1)]
 
 
+def sidings(trial: Trial, days: Sequence[Day]) -> dict[str, Any]:
+    """How often a train had no way on from its platform, and the most that made no trip."""
+    stabled = sum((day.stabled for day in days), Counter[str]())
+    return {
+        "stabled": stabled.total(),
+        "stabled_at": dict(stabled.most_common()),
+        "unused": trial.trains - min(_used(day, trial.end_s) for day in days),
+    }
+
+
+def _used(day: Day, end: float) -> int:
+    return len({trip.order.train for trip in day.trips if trip.departure_s < end})
+
+
 def counters(days: Sequence[Day]) -> dict[str, Any]:
     """Those of the host, to which each trip is a train."""
     totals: Counter[str] = Counter()
     for day in days:
         totals.update(asdict(day.outcome.counters))
         totals.update(actions=day.outcome.actions, safety_actions=day.outcome.safety_actions)
-        totals.update(shunted=day.shunted)
     faults = [fault for day in days for fault in day.outcome.faults][:_FAULTS_LISTED]
     return {**totals, "train_km": round(totals["train_km"], 3), "faults": faults}
 

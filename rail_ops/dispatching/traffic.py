@@ -46,13 +46,26 @@ class Traffic:
         self._terminals = {name: Terminal(name, plan, strategy, rules) for name in plan.leaving}
         self._orders: dict[int, Order] = {}  # of the trains that are yet to leave
         self._under_way: dict[int, Trip] = {}
+        self._last_placed: dict[tuple[str, str], int] = {}  # by terminal and line
+        self._behind: dict[int, tuple[str, Arrival]] = {}  # who comes out after this train
         self._failures = sorted(failures)
         self._agenda: list[tuple[float, int, Callable[[float], list[Order]]]] = []
         self._serial = count()
 
     def place(self, station: str, arrival: Arrival) -> None:
-        """A train that is in a siding there, with any driver on it, until it is ready."""
-        self._at(arrival.ready_s, partial(self._take_up, station, arrival))
+        """A train that starts in a siding there, with any driver on it.
+
+        Those of one line come out one by one. Were all given a time at once, those for which the
+        track has no room would keep the others from their departures.
+        """
+        if arrival.driver is not None:
+            self._terminals[station].receive([arrival.driver], arrival.ready_s)
+        before = self._last_placed.get((station, arrival.line))
+        self._last_placed[station, arrival.line] = arrival.train
+        if before is None:
+            self._call(station, arrival, arrival.ready_s)
+        else:
+            self._behind[before] = (station, arrival)
 
     def sign_on(self, driver: Driver) -> None:
         self._at(driver.idle_from_s, partial(self._receive, driver.base, [driver]))
@@ -72,6 +85,7 @@ class Traffic:
         riders = self._terminals[order.run.origin].depart(order, time)
         self._under_way[train] = Trip(order, time, riders)
         self.trips.append(self._under_way[train])
+        self._call_next(train, time)
 
     def halt(self, train: int, time: float) -> float:
         """For how long it stands broken down at this stop."""
@@ -81,13 +95,20 @@ class Traffic:
                 return failure.stands_s
         return 0.0
 
-    def arrive(self, train: int, time: float, lines: Sequence[str]) -> Order | None:
+    def arrive(
+        self,
+        train: int,
+        time: float,
+        lines: Sequence[str],
+        claim: Callable[[str], bool] | None = None,
+    ) -> Order | None:
+        """With a `claim` there are no sidings here, so it gets an order whatever else holds."""
         trip = self._under_way.pop(train)
         trip.arrival_s, run, driver = time, trip.order.run, trip.order.driver
         if driver is not None:
             self._terminals[run.destination].receive([driver, *trip.riders], time)
             self._at(time, partial(self._receive, run.destination, []))
-        arrival = Arrival(train, run.line, time + self._plan.turn_s, lines, driver)
+        arrival = Arrival(train, run.line, time + self._plan.turn_s, lines, driver, claim)
         order = self._turn(run.destination, arrival, time)
         if order is not None:
             self._orders[train] = order
@@ -102,17 +123,23 @@ class Traffic:
                 self._rules.end_wait(driver, station, max(time, driver.idle_from_s))
 
     def _turn(self, station: str, arrival: Arrival, time: float) -> Order | None:
-        for failure in self._failures:
+        for failure in self._failures if arrival.claim is None else ():
             if failure.train == arrival.train and failure.at_s <= time:
                 self._failures.remove(failure)
                 ready = max(arrival.ready_s, failure.until_s)
-                self.place(station, arrival._replace(ready_s=ready, driver=None))
+                self._call(station, arrival._replace(driver=None), ready)
+                self._call_next(arrival.train, time)
                 return None
         return self._terminals[station].turn(arrival, time)
 
+    def _call(self, station: str, arrival: Arrival, time: float) -> None:
+        self._at(time, partial(self._take_up, station, arrival))
+
+    def _call_next(self, train: int, time: float) -> None:
+        if train in self._behind:
+            self._call(*self._behind.pop(train), time)
+
     def _take_up(self, station: str, arrival: Arrival, time: float) -> list[Order]:
-        if arrival.driver is not None:
-            self._terminals[station].receive([arrival.driver], time)
         order = self._turn(station, arrival, time)
         return [] if order is None else [order]
 

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections import Counter
 from dataclasses import dataclass
 from random import Random
 from typing import NamedTuple
@@ -28,7 +29,7 @@ class Day(NamedTuple):
     services: dict[Run, Service]
     drivers: list[Driver]
     outcome: Outcome
-    shunted: int
+    stabled: Counter[str]
 
 
 @dataclass(frozen=True)
@@ -54,18 +55,19 @@ class Trial:
         railway, hub = railway_of(self.scenario), self.hub()
         traffic, drivers = self._set_out(railway, replication)
         kept = replication < self.trajectories
-        outcome, shunted = railway.run(traffic, hub.send, self.end_s, replication, self.seed, kept)
+        outcome, stabled = railway.run(traffic, hub.send, self.end_s, replication, self.seed, kept)
         outcome.actions, outcome.safety_actions = hub.actions, hub.safety_actions
         outcome.rides = []
         traffic.close(self.end_s)
         trips = traffic.trips
-        return Day(trips, self._measure(railway.plan, trips), drivers, outcome, shunted)
+        return Day(trips, self._measure(railway.plan, trips), drivers, outcome, stabled)
 
     def _set_out(self, railway: Railway, replication: int) -> tuple[Traffic, list[Driver]]:
         plan, start, rules = railway.plan, railway.start_s, self._rules(railway.plan)
         # A copy, so that a strategy with a memory starts each replication afresh.
         traffic = Traffic(plan, copy.deepcopy(self.strategy), rules, railway.failures)
-        runs, random = first_runs(plan, self.trains), Random(f"{self.seed}/{replication}/shifts")
+        runs = first_runs(plan, self.trains, railway.sidings)
+        random = Random(f"{self.seed}/{replication}/shifts")
         span = (start, self.end_s)
         drivers = [] if rules is None else draw_shifts(self.drivers, plan, runs, span, random)
         aboard = drivers[: min(self.drivers.per_shift or self.trains, self.trains)]
@@ -87,7 +89,7 @@ class Trial:
     def _measure(self, plan: LinePlan, trips: list[Trip]) -> dict[Run, Service]:
         counted: dict[Run, list[Trip]] = {run: [] for run in plan.runs}
         for trip in trips:
-            if trip.departure_s >= self.from_s:
+            if self.from_s <= trip.departure_s < self.end_s:
                 counted[trip.order.run].append(trip)
         return {
             run: measure(

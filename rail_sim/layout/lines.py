@@ -10,8 +10,9 @@ from rail_sim.layout.legs.routing import Listed
 from rail_sim.layout.stint import Stint
 from rail_sim.layout.timetable import PlannedTrain, later
 from rail_sim.layout.workings import Member
-from rail_sim.network.moves import Berth
+from rail_sim.network.moves import END, Berth
 from rail_sim.scenario.format import Call, NetworkScenario, Service, ServiceLine
+from rail_sim.scenario.soundness import require
 
 
 class Heading(NamedTuple):
@@ -29,6 +30,7 @@ class LineLayout(Layout):
 
     def __init__(self, scenario: NetworkScenario) -> None:
         super().__init__(scenario)
+        self.sidings = _sidings(scenario)  # the terminals that have them
         self._patterns: dict[Heading, PlannedTrain] = {}
         self._turned: dict[tuple[Berth, Heading], Berth | None] = {}
         for index, line in enumerate(scenario.lines):
@@ -67,24 +69,22 @@ class LineLayout(Layout):
         They have its stock, and the track leads on to them from its platform.
         """
         own = self._patterns[heading]
-        here = berth or own.legs[-1].moves[-1].to
+        here = own.legs[-1].moves[-1].to if berth is None or berth.place is END else berth
         return [
             other.line
             for other, pattern in self._patterns.items()
             if other.origin == own.calls[-1].station
             and pattern.vehicle is own.vehicle
-            and self._turned_for(here, other) is not None
+            and self.turned_for(here, other) is not None
         ]
 
-    def turn_into(self, berth: Berth, trip: PlannedTrain) -> Stint:
-        """The first leg of a trip, for a train that stands at this berth."""
-        start = self._turned_for(berth, heading_of(trip))
-        assert start is not None
-        best = start.best()
+    def setting_off(self, berth: Berth, trip: PlannedTrain) -> Stint:
+        """The first leg of a trip, for a train that has it ahead at this berth."""
+        best = berth.best()
         assert best is not None
-        return self.stint(trip, 0, start, [best])
+        return self.stint(trip, 0, berth, [best])
 
-    def _turned_for(self, berth: Berth, heading: Heading) -> Berth | None:
+    def turned_for(self, berth: Berth, heading: Heading) -> Berth | None:
         """The same place, with this trip ahead in place of the provisional one."""
         if (berth, heading) not in self._turned:
             pattern = self._patterns[heading]
@@ -98,17 +98,32 @@ class LineLayout(Layout):
         return self._turned[berth, heading]
 
 
+def _sidings(scenario: NetworkScenario) -> frozenset[str]:
+    ends = {line.name: (line.stations[0], line.stations[-1]) for line in scenario.lines}
+    terminals = list(dict.fromkeys(name for pair in ends.values() for name in pair))
+    given, key = scenario.dispatching.sidings, "dispatching.sidings"
+    for name in given or ():
+        require(
+            name in terminals, key, f"no line ends at {name!r}; choose from {', '.join(terminals)}"
+        )
+    sidings = frozenset(terminals if given is None else given)
+    for line, (first, last) in ends.items():
+        reason = f"the trains of line {line!r} need sidings to start from, at {first!r} or {last!r}"
+        require(first in sidings or last in sidings, key, reason)
+    return sidings
+
+
 def heading_of(trip: PlannedTrain) -> Heading:
     return Heading(trip.service.name, trip.calls[0].station)
 
 
-def service_of(line: ServiceLine, stations: tuple[str, ...]) -> Service:
+def service_of(line: ServiceLine, stations: tuple[str, ...], departure: str = "00:00") -> Service:
     calls = [Call(station=name, min_dwell_s=line.dwells_s.get(name)) for name in stations]
     return Service(
         name=line.name,
         stock=line.stock,
         kind=line.kind,
-        calls=(replace(calls[0], departure="00:00"), *calls[1:]),
+        calls=(replace(calls[0], departure=departure), *calls[1:]),
         min_dwell_s=line.min_dwell_s,
         extra_dwell=line.extra_dwell,
     )

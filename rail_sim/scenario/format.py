@@ -159,6 +159,7 @@ class Dispatching(Table, frozen=True, kw_only=True):
     hours: Positive = 6.0
     trains: Annotated[int, Meta(ge=1, le=limits.FLEET)] | None = None
     turn_s: Annotated[float, Meta(ge=0, le=DAY)] = 300.0
+    sidings: tuple[str, ...] | None = None  # by default, every terminal has them
     drivers: Drivers = Drivers()
     breakdowns: tuple[Breakdown, ...] = ()
 

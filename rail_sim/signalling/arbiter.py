@@ -53,9 +53,7 @@ class Arbiter:
         for move in first:
             if granted := self._try(train, berth, move, time):
                 return granted
-        # A train that has chosen another trip has no use for the move that is kept for it.
-        kept = pressed and self.witness.berths.get(train.working) is train.berth
-        if kept and (sure := self.witness.next_move(train.working)) and sure not in moves:
+        if pressed and (sure := self.witness.next_move(train.working)) and sure not in moves:
             moves = [*moves, sure]
         for move in moves if pressed or self._unsafe else []:
             if move not in first and (granted := self._try(train, berth, move, time)):

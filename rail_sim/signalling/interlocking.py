@@ -6,6 +6,7 @@ from heapq import heappop, heappush
 
 from rail_sim.layout import Layout
 from rail_sim.layout.stint import Stint
+from rail_sim.network.moves import Berth, Move
 from rail_sim.signalling.arbiter import Arbiter
 from rail_sim.signalling.occupant import CHECK, Hindrance, Occupant
 from rail_sim.signalling.order import Order
@@ -60,6 +61,14 @@ class Interlocking:
         train.hinder(None, time)
         train.next_stint = stint
         self._wake(train, time)
+
+    def replan(self, train: Occupant, berth: Berth, time: float) -> bool:
+        """It stands where it turns, and takes on the calls of this berth if they have a witness."""
+        if not self._arbiter.witness.admit(train.working, Move(berth, [], [], 0, False)):
+            return False
+        train.berth = berth
+        self._alert(train, time)
+        return True
 
     def look_ahead(self, train: Occupant, time: float, pressed: bool = False) -> None:
         """Ask for the routes that the train needs by now.

@@ -27,7 +27,7 @@ def signals(layout: Layout) -> str:
     graph = layout.network.graph
     count = sum(len(lane.signals) for lane in graph.lanes)
     how = "listed" if any(track.signals for track in graph.network.tracks) else "laid"
-    return f"Signals: {count:,}, {how}. Zones: {layout.zones:,}. Trains: {len(layout.trains):,}."
+    return f"Signals: {count:,}, {how}. Zones: {layout.zones:,}."
 
 
 def stations(scenario: NetworkScenario) -> Table:

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from driver_agent.errors import InputError
-from driver_lab.studies.inspection import network
+from driver_lab.studies.inspection import lines, network
 from driver_lab.studies.inspection.findings import Inspection, Table, figure
 from driver_lab.studies.inspection.stock import sources_of
 from rail_sim.layout import Layout
@@ -39,13 +39,18 @@ def inspect_scenario(scenario: AnyScenario) -> Inspection:
         inspection = Inspection([title, _line(scenario.line)], [_stations(scenario)])
     else:
         inspection = Inspection([title, *network.summary(scenario)], [network.stations(scenario)])
-    inspection.tables.append(_trains(scenario))
+    if scenario.trains:
+        inspection.tables.append(_trains(scenario))
+    timetabled = sum(service.count for service in scenario.trains)
     try:
+        if not isinstance(scenario, Scenario) and scenario.lines:
+            lines.add_lines(inspection, scenario)
+            scenario = lines.with_first_trips(scenario)
         layout = Layout(scenario)
     except InputError as error:
         inspection.error = str(error)
         return inspection
-    inspection.summary.append(_signals(layout))
+    inspection.summary.append(_signals(layout) + f" Trains: {timetabled:,}." * bool(timetabled))
     # A series runs as its first train does.
     by_time = sorted(layout.trains, key=lambda train: train.calls[0].departure or 0.0, reverse=True)
     first = {id(train.service): train for train in by_time}
@@ -78,7 +83,7 @@ def _signals(layout: Layout) -> str:
     signals = layout.line.signals
     blocks = [round(end - start) for start, end in pairwise(signals)]
     lengths = f", with blocks of {_span(blocks, 'm')}" if blocks else ""
-    return f"Signals: {len(signals) or 'none'}{lengths}. Trains: {len(layout.trains)}."
+    return f"Signals: {len(signals) or 'none'}{lengths}."
 
 
 def _span(values: list[float] | list[int], unit: str) -> str:

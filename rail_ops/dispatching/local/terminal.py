@@ -1,7 +1,7 @@
 """The dispatcher of one terminal: it hears arrivals, and answers with line, time and driver."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
 from driver_agent.errors import InputError
@@ -11,13 +11,20 @@ from rail_ops.dispatching.local.strategies import Choice, Strategy, Turn
 
 
 class Arrival(NamedTuple):
-    """A train has come in on `line`. The track lets it take any of `lines` from here."""
+    """A train has come in on `line`. The track lets it take any of `lines` from here.
+
+    Where there are no sidings, it may change lines only if `claim` gets it the way for that line.
+    """
 
     train: int
     line: str
     ready_s: float
     lines: Collection[str]
     driver: Driver | None = None
+    claim: Callable[[str], bool] | None = None
+
+    def may_take(self, line: str) -> bool:
+        return self.claim is None or line == self.line or self.claim(line)
 
 
 class Order(NamedTuple):
@@ -47,8 +54,11 @@ class Terminal:
 
     def turn(self, arrival: Arrival, time: float) -> Order | None:
         """With None the train waits for a driver, and `call_out` has its order later."""
-        self._sign_off(time)
-        order = self._decide(arrival, max(arrival.ready_s, time))
+        ready, must_go_on = max(arrival.ready_s, time), arrival.claim is not None
+        self._sign_off(time, but=arrival.driver if must_go_on else None)
+        order = self._decide(arrival, ready)
+        if order is None and must_go_on:
+            order = Order(arrival.train, self._runs[arrival.line], ready, arrival.driver)
         if order is None:
             self._waiting.append(arrival._replace(driver=None))
             return None
@@ -92,7 +102,7 @@ class Terminal:
         for choice in self._strategy.lines(turn):
             wish = self._wish(turn, choice)
             order = wish if self._rules is None else self._crew(wish, arrival, ready, self._rules)
-            if order is not None:
+            if order is not None and arrival.may_take(choice.line):
                 return order
         return None
 
@@ -126,8 +136,8 @@ class Terminal:
         scores = (rules.score(driver, each, time) for each in self._runs.values())
         return nearer and max(scores) <= Score.PAST_PLANNED_END
 
-    def _sign_off(self, time: float) -> None:
-        for driver in list(self._idle):
+    def _sign_off(self, time: float, but: Driver | None = None) -> None:
+        for driver in [each for each in self._idle if each is not but]:
             if self._rules and driver.base == self._station and time >= driver.planned_end_s:
                 driver.off_s = max(driver.planned_end_s, driver.idle_from_s)
                 self._rules.end_wait(driver, self._station, driver.off_s)

@@ -73,11 +73,6 @@ class Dispatcher:
                 slot.train.wake(time)
                 self._schedule(slot)
             self._help_all(time)
-            while roaming is not None and (stuck := roaming.locked_in(interlocking, time)):
-                slot = self._running[stuck.working]
-                slot.train.shunt(time)
-                self._schedule(slot)
-                self._help_all(time)
 
     def _help_all(self, time: float) -> None:
         while (occupant := self._replication.interlocking.next_helped(time)) is not None:

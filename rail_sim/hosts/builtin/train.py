@@ -145,11 +145,6 @@ class RunningTrain:
         self._end()
         return self._head_after_turn()
 
-    def shunt(self, time: float) -> None:
-        """It has waited at its terminal until now, and goes to a siding."""
-        self._move(time)
-        self.take_off()
-
     def wake(self, time: float) -> None:
         """Handle whatever is due at the end of the planned piece."""
         self._move(time)
@@ -342,7 +337,9 @@ class RunningTrain:
         self._cab.lock()
         if (roaming := self._replication.roaming) is not None:
             ready_at, last = itinerary.ready_at, itinerary.finished
-            itinerary.ready_at = roaming.arrive(self._occupant, time, ready_at, last)
+            itinerary.ready_at = roaming.arrive(
+                self._occupant, self._interlocking, time, ready_at, last
+            )
         elif itinerary.finished and self._stint.leg.turns:
             itinerary.await_next_train(self._replication.layout.after(self._stint), time)
         if self._causes is not None:
@@ -372,7 +369,7 @@ class RunningTrain:
         """At the end of a leg: the next one, unless the train leaves here."""
         roaming = self._replication.roaming
         if roaming is not None and self._itinerary.finished:
-            return roaming.turn(self._occupant, self._motion.time)
+            return roaming.turn(self._occupant, self._interlocking, self._motion.time)
         return self._replication.layout.after(self._stint) if self._stint.leg.turns else None
 
     def take_off(self) -> None:

@@ -50,6 +50,21 @@ def test_dyn_takes_the_line_that_is_due_first_and_books_it():
     assert found == [("B", at("09:25")), ("A", at("09:30"))]
 
 
+@pytest.mark.parametrize(("way_is_free", "line"), [(True, "B"), (False, "A")])
+def test_without_sidings_a_train_changes_lines_only_with_a_way(way_is_free, line):
+    arrival = Arrival(1, "A", at("09:20"), ["A", "B"], claim=lambda _: way_is_free)
+    assert terminal_after(A="09:00", B="09:10").turn(arrival, at("09:15")).run.line == line
+
+
+@pytest.mark.parametrize("station", ["Ut", "Hvs"])
+def test_without_sidings_a_driver_whose_time_is_up_takes_the_train_back(station):
+    terminal, aboard = Terminal(station, PLAN, Strategy(), rules(True)), driver()
+    terminal.receive([aboard], at("14:55"))
+    arrival = Arrival(1, "Ut-Hvs", at("15:00"), PLAN.leaving[station], aboard, lambda _: True)
+    order = terminal.turn(arrival, at("14:55"))
+    assert (order.run.line, order.departure_s, order.driver) == ("Ut-Hvs", at("15:00"), aboard)
+
+
 def test_the_three_metrics():
     found = measure(Run("A", "X", "Y", 30, 20), [0, 30, 70, 90], [20, 22, 21, 25], (0, 120))
     assert found[:3] == pytest.approx((1, 7 / 9, 1.1))
@@ -119,7 +134,7 @@ def test_without_conflicts_it_agrees_with_the_closed_form_and_the_oracle(turning
     found = [each.frequency for each in fixed_times.long_run(PLAN, strategy, trains, 300)]
     by_line = oracle.closed_form(oracle.UTRECHT, ON_LINE[trains], turning, timing)
     assert found == pytest.approx([each for each in by_line for _ in "ab"], rel=0.005)
-    starts = [(run.line, run.origin) for run in first_runs(PLAN, trains)]
+    starts = [(run.line, run.origin) for run in first_runs(PLAN, trains, PLAN.leaving)]
     expected = oracle.departures(oracle.UTRECHT, starts, turning, timing, 86_400)
     left = fixed_times.departures(PLAN, strategy, trains, 86_400)
     assert {(run.line, run.origin): times for run, times in left.items()} == expected

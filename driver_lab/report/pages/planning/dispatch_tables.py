@@ -29,7 +29,7 @@ def side_by_side(results: Sequence[Dispatch]) -> Table:
             facts["strategy"],
             number(facts["fleet"]),
             *(_with_interval(facts, name) for name in MEASURES),
-            number(facts["weakest_frequency"], 2),
+            _weakest(facts),
         )
         for facts in (result.summary for result in results)
     ]
@@ -44,6 +44,12 @@ def violations(results: Sequence[Dispatch]) -> Table:
         )
         for facts in (result.summary for result in results)
     ]
+
+
+def _weakest(facts: dict[str, Any]) -> str:
+    line, frequency = facts["weakest_line"], facts["weakest_frequency"]
+    died = facts["dead_lines"].get(line) == facts["replications"]
+    return f"{line}: {'died' if died else number(frequency, 2)}"
 
 
 def _with_interval(facts: dict[str, Any], name: str) -> str:

@@ -9,7 +9,7 @@ from driver_lab.report.pages.planning.dispatch_tables import by_line, side_by_si
 from driver_lab.report.pages.rendering import embed, number, render
 from rail_kit.phrases import Table
 from rail_kit.tables.cells import clock
-from rail_ops.dispatching.result import Dispatch
+from rail_ops.dispatching.result import Dispatch, details, headline
 
 _LINES_DRAWN = 8
 _LINES_COMPARED = 1  # of those, under the other strategies too
@@ -24,7 +24,8 @@ def dispatch_report(result: Dispatch) -> str:
     return render(
         "planning/dispatching.html",
         title=f"{facts['scenario'] or 'The lines'} without a timetable",
-        finding=result.finding,
+        finding=headline(facts),
+        details=details(facts),
         cautions=[*facts["faults"][:5], *result.cautions],
         facts={
             "Measured": f"{_clock(facts['measured_from_s'])} to {_clock(facts['end_s'])}",
@@ -35,6 +36,7 @@ def dispatch_report(result: Dispatch) -> str:
             "Longest gap": f"{number(facts['longest_gap_s'] / 60)} min",
         },
         theory={turning: number(math.ceil(trains)) for turning, trains in theory.items()},
+        replicated=facts["replications"] > 1,
         strategy=facts["strategy"],
         strategies=side_by_side(compared),
         dots=embed(figures.draw_strategies(compared), "The measures of each strategy, by line"),
