@@ -30,7 +30,8 @@ from driver_lab.cli.terminal import notices_shown, printable_lines, say
 
 _COMMANDS = {
     "Start here": {"demo": demo, "study": study},
-    "Learn from logs": {"survey": survey, "fit": fit, "observe": observe, "calibrate": calibrate},
+    "Fit drivers": {"survey": survey, "fit": fit, "observe": observe, "calibrate": calibrate},
+    "Embed them in your simulator": {"serve": serve, "build-library": build_library},
     "Simulate and compare": {
         "simulate": simulate,
         "compare": compare,
@@ -38,14 +39,13 @@ _COMMANDS = {
         "import": importing,
         "inspect": inspect,
     },
-    "Plan and replan": {
+    "Plan": {
         "dispatch": dispatch,
         "request": request,
         "replan": replan,
-        "duties": duties,
         "reschedule": reschedule,
+        "duties": duties,
     },
-    "Embed in a simulator": {"serve": serve, "build-library": build_library},
 }
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)

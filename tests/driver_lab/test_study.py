@@ -3,6 +3,7 @@ import shutil
 
 import pytest
 from commands import driver_agent
+from lxml import html
 
 from driver_agent import DRIVERS, InputError, load_model
 from driver_lab import simulate, study
@@ -23,6 +24,16 @@ def test_the_demo(tmp_path):
     (scenario,) = (tmp_path / "scenarios").iterdir()
     assert simulate(scenario, model=load_model(tmp_path / "model.json")).summary["finished"] == 1
     assert json.loads((tmp_path / "venlo-breda" / "summary.json").read_text())["finished"] == 100
+
+    index = html.parse(tmp_path / "index.html")
+    commands = [each.text_content().split() for each in index.iterfind(".//pre")]
+    planners = {"dispatch", "request", "replan", "reschedule"}
+    assert {words[1] for words in commands} == {"study", "simulate", *planners}
+    inputs = [word for words in commands for word in words if "/" in word]
+    assert [word for word in inputs if not (tmp_path / word).exists()] == []
+    for section in index.iterfind(".//section"):
+        report = html.parse(tmp_path / section.find(".//a").get("href")).getroot()
+        assert section.findtext("p").split() == report.find_class("finding")[0].text.split()
 
 
 @pytest.fixture
