@@ -1,5 +1,6 @@
 """The `driver-agent` command. Nothing is loaded before `main` can answer Ctrl-C."""
 
+import gc
 import signal
 import sys
 from typing import TYPE_CHECKING
@@ -12,9 +13,11 @@ else:
     __getattr__ = on_first_use(__name__, {"app": "driver_lab.cli.commands"})
 
 _INTERRUPTED = 128 + signal.SIGINT
+_NEW_OBJECTS = 50_000  # between two looks for garbage; at the usual 700 those take a tenth of a run
 
 
 def main() -> None:
+    gc.set_threshold(_NEW_OBJECTS)
     interrupts: list[object] = []
 
     def interrupt(*how: object) -> None:

@@ -152,7 +152,9 @@ def split_runs(rides: Sequence[Ride], stations: Sequence[Station]) -> list[Run]:
 
 def _possible_calls(ride: Ride, stations: Sequence[Station]) -> Iterator[tuple[str, float]]:
     """The stations at which a ride may have called unseen, and how far along it they lie."""
-    time, distance, speed = ride.fixes[["time_s", "distance_m", "speed_ms"]].to_numpy().T
+    time, distance, speed = (
+        ride.fixes[each].to_numpy() for each in ("time_s", "distance_m", "speed_ms")
+    )
     spare = np.diff(time) - np.diff(distance) / np.maximum((speed[:-1] + speed[1:]) / 2, 1.0)
     stopped = np.array([stop.distance_m for stop in ride.stops])
     for passage in passages(ride, station_points(stations)):
@@ -167,15 +169,18 @@ def runs_between(
     ride: Ride, calls: Mapping[int, str], stations: Sequence[Station] = ()
 ) -> Iterator[Run]:
     """A run that may hold an unseen call at one of the `stations` is left out."""
-    time = ride.fixes["time_s"].to_numpy()
+    time, distance = ride.fixes["time_s"].to_numpy(), ride.fixes["distance_m"].to_numpy()
     doubts = list(_possible_calls(ride, stations)) if stations and len(calls) > 1 else []
     for first, last in pairwise(sorted(calls)):
         origin, destination = ride.stops[first], ride.stops[last]
         between = {name for name, at in doubts if origin.distance_m < at < destination.distance_m}
         if between - {calls[first], calls[last]}:
             continue
-        fixes = ride.fixes[(time >= origin.departure_s) & (time <= destination.arrival_s)]
-        fixes = fixes.assign(distance_m=fixes["distance_m"] - origin.distance_m)
+        rows = slice(
+            time.searchsorted(origin.departure_s), time.searchsorted(destination.arrival_s, "right")
+        )
+        fixes = ride.fixes.iloc[rows].reset_index(drop=True)
+        fixes["distance_m"] = distance[rows] - origin.distance_m
         yield Run(
             ride=ride.name,
             log=ride.log,
@@ -185,7 +190,7 @@ def runs_between(
             departure_s=origin.departure_s,
             arrival_s=destination.arrival_s,
             length_m=destination.distance_m - origin.distance_m,
-            fixes=fixes.reset_index(drop=True),
+            fixes=fixes,
             unplanned_stops=tuple(
                 replace(stop, distance_m=stop.distance_m - origin.distance_m)
                 for stop in ride.stops[first + 1 : last]

@@ -29,6 +29,7 @@ class Logbook:
         self._moved: float | None = None  # when the train first went above the rest speed
         self._slowed: float | None = None  # and when it last went below
         self._phases = [0.0] * len(PHASES)
+        self._phase, self._in_phase = STANDING, 0.0  # the present one's sum, which is quicker here
         self.yellows = self.reds = 0
 
     def depart(self, time: float, call: PlannedCall) -> None:
@@ -36,6 +37,7 @@ class Logbook:
         self._origin, self._departure, self._energy = call, time, 0.0
         self._moved, self._slowed = None if call.stops else time, None
         self._phases = [0.0] * len(PHASES)
+        self._phase, self._in_phase = STANDING, 0.0
         self.yellows = self.reds = 0
 
     def meet_red(self, distance: float) -> None:
@@ -52,7 +54,10 @@ class Logbook:
         energy: float,
     ) -> None:
         """A stretch of constant acceleration that began at `time`. `energy` is in joules."""
-        self._phases[phase] += duration
+        if phase != self._phase:
+            self._phases[self._phase] = self._in_phase
+            self._phase, self._in_phase = phase, self._phases[phase]
+        self._in_phase += duration
         self._energy += energy
         rest = self._rest_speed
         if (speed <= rest) != (end_speed <= rest):
@@ -70,6 +75,7 @@ class Logbook:
         if call.arrival is not None and origin.departure is not None:
             planned = call.arrival - origin.departure
         phases = self._phases
+        phases[self._phase] = self._in_phase
         return Ride(
             self._train,
             origin.station,

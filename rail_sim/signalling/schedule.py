@@ -14,7 +14,7 @@ class Run:
         self.origin = origin
         self.moves = moves
         self.done = 0
-        self.rank = 0  # rises along a schedule
+        self.rank = 0.0  # rises along a schedule
 
     def parks_on(self) -> list[int]:
         last = self.moves[-1].to
@@ -22,6 +22,7 @@ class Run:
 
 
 _NOBODY: Final[dict[Run, int]] = {}
+_CLOSEST: Final = 1e-4  # of two ranks, before all are numbered afresh
 
 
 class Schedule:
@@ -30,6 +31,7 @@ class Schedule:
     def __init__(self) -> None:
         self.runs: list[Run] = []
         self._of_train: dict[int, list[Run]] = {}
+        self._parking: list[Run] = []  # those that do not take their train out
         self._users: dict[int, dict[Run, int]] = {}  # of a zone, with their moves over it
 
     def first_run(self, train: int) -> Run | None:
@@ -47,10 +49,11 @@ class Schedule:
             if count > 1 or len(self._of_train.get(train, [])) > 1:
                 self.drop(train)
         taken = [self._take_in(run, counts[run.train] == 1) for run in runs]
-        first = (self.runs[0].rank if self.runs else 0) - len(runs)
+        first = (self.runs[0].rank if self.runs else 0.0) - len(runs)
         for index, run in enumerate(taken):
             run.rank = first + index
         self.runs[:0] = taken
+        self._parking += [run for run in taken if run.parks_on()]
 
     def _take_in(self, run: Run, alone: bool) -> Run:
         """A train's only run is altered where the new one differs, which is seldom for long."""
@@ -69,7 +72,7 @@ class Schedule:
     def step(self, run: Run) -> bool:
         """Make the next move of a train's first run now, if some order of the runs allows that."""
         move = run.moves[run.done]
-        if not move.automatic and not self._pull_ahead(run, move.to.hold):
+        if not move.automatic and not self._go_first(run, move.to.hold):
             return False
         self._count(run, [move], -1)
         run.origin, run.done = move.to, run.done + 1
@@ -80,66 +83,59 @@ class Schedule:
 
     def replace(self, run: Run) -> bool:
         """Make this run, which goes to the end, its train's only one, if some order allows that."""
-        run.rank = self.runs[-1].rank + 1 if self.runs else 0
+        run.rank = self.runs[-1].rank + 1.0 if self.runs else 0.0
         self.runs.append(run)
         self._count(run, run.moves, 1)
-        if not self._pull_ahead(run, run.origin.hold):
+        if not self._go_first(run, run.origin.hold):
             self._remove(run)
             return False
         self.drop(run.train)
         self._of_train[run.train] = [run]
         return True
 
-    def _pull_ahead(self, run: Run, hold: list[int]) -> bool:
-        """Put a run, and what must precede it, before all that need the zones where it stands."""
-        first = run
-        behind: list[Run] = []
+    def _go_first(self, run: Run, hold: list[int]) -> bool:
+        """Put behind a run all that need the zones where it stands, and what waits for them."""
+        later: list[Run] = []
         for zone in hold:
             for other in self._users.get(zone, _NOBODY):
-                if other.rank < run.rank and other.train != run.train:
-                    behind.append(other)
-                    first = other if other.rank < first.rank else first
-        if first is run:
+                if other.rank < run.rank and other.train != run.train and other not in later:
+                    later.append(other)
+        if not later:
             return True
-        start, end = self._index(first), self._index(run)
-        ahead = self._preceding(run, start, end, behind)
-        if not ahead:
-            return False
-        stretch = self.runs[start : end + 1]
-        ranks = [each.rank for each in stretch]
-        pulled = set(ahead)
-        self.runs[start : end + 1] = ahead[::-1] + [each for each in stretch if each not in pulled]
-        for index, rank in enumerate(ranks):
-            self.runs[start + index].rank = rank
+        found, index = set(later), 0
+        while index < len(later):
+            for other in self._waiting_for(later[index]):
+                if other is run:
+                    return False
+                # The train's other runs come later anyway, or are about to be replaced.
+                if other.rank < run.rank and other.train != run.train and other not in found:
+                    found.add(other)
+                    later.append(other)
+            index += 1
+        self._move_behind(run, sorted(later, key=lambda each: each.rank))
         return True
 
-    def _preceding(self, run: Run, start: int, end: int, behind: list[Run]) -> list[Run]:
-        """It and those that it cannot pass, the last first; none if one of them is `behind` it."""
-        ahead, trains = [run], set[int]()
-        must: set[Run] = set(self._users_of(run.parks_on()))
-        pulled = {run}
-        for index in range(end - 1, start - 1, -1):
-            other = self.runs[index]
-            if other.train == run.train:
-                continue  # it is about to be replaced
-            if other in must or other.train in trains or self._is_used(other.origin.hold, pulled):
-                if other in behind:
-                    return []
-                ahead.append(other)
-                pulled.add(other)
-                trains.add(other.train)
-                must.update(self._users_of(other.parks_on()))
-        return ahead
+    def _waiting_for(self, run: Run) -> list[Run]:
+        """They need the place that it leaves, park on its way, or go on from where it parks."""
+        waiting = [each for zone in run.origin.hold for each in self._users.get(zone, _NOBODY)]
+        for other in self._parking:
+            for zone in other.parks_on():
+                if run in self._users.get(zone, _NOBODY):
+                    waiting.append(other)
+        return [each for each in waiting + self._of_train[run.train] if each.rank > run.rank]
 
-    def _users_of(self, zones: list[int]) -> list[Run]:
-        return [run for zone in zones for run in self._users.get(zone, _NOBODY)]
-
-    def _is_used(self, zones: list[int], by: set[Run]) -> bool:
-        for zone in zones:
-            for run in self._users.get(zone, _NOBODY):
-                if run in by:
-                    return True
-        return False
+    def _move_behind(self, run: Run, later: list[Run]) -> None:
+        runs = self.runs
+        for each in later:
+            del runs[self._index(each)]
+        at = self._index(run) + 1
+        gap = (runs[at].rank - run.rank) / (len(later) + 1) if at < len(runs) else 1.0
+        runs[at:at] = later
+        for index, each in enumerate(later):
+            each.rank = run.rank + gap * (index + 1)
+        if gap < _CLOSEST:
+            for index, each in enumerate(runs):
+                each.rank = float(index)
 
     def _index(self, run: Run) -> int:
         low, high = 0, len(self.runs) - 1
@@ -165,4 +161,6 @@ class Schedule:
 
     def _remove(self, run: Run) -> None:
         del self.runs[self._index(run)]
+        if run in self._parking:
+            self._parking.remove(run)
         self._count(run, run.moves[run.done :], -1)

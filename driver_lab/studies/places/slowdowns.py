@@ -33,8 +33,12 @@ class Slowdown(NamedTuple):
 
 def passing_times(run: Run, shares: Floats) -> Floats:
     """When the ride left each share of its section behind."""
-    distance = np.clip([0.0, *run.fixes["distance_m"], run.length_m], 0, run.length_m)
-    time = np.clip([run.departure_s, *run.fixes["time_s"], run.arrival_s], None, run.arrival_s)
+    distance = np.clip(
+        np.r_[0.0, run.fixes["distance_m"].to_numpy(), run.length_m], 0, run.length_m
+    )
+    time = np.clip(
+        np.r_[run.departure_s, run.fixes["time_s"].to_numpy(), run.arrival_s], None, run.arrival_s
+    )
     return np.asarray(np.interp(shares * run.length_m, distance, time))
 
 

@@ -53,9 +53,12 @@ def _heights(route: Route, crossings: Sequence[Crossing]) -> Floats:
     """A row per ride that logged heights, and a column per step; NaN where it has none."""
     where = np.arange(0.0, max(*route.values(), _STEP) + 1, _STEP)
     rows: dict[int, Floats] = {}
+    logged = {
+        key: ride.fixes.reindex(columns=["distance_m", "height_m"]).dropna().to_numpy().T
+        for key, ride in {id(each.ride): each.ride for each in crossings}.items()
+    }
     for crossing in crossings:
-        logged = crossing.ride.fixes.reindex(columns=["distance_m", "height_m"]).dropna()
-        distance, height = logged.to_numpy().T
+        distance, height = logged[id(crossing.ride)]
         if len(height) < 2 or np.ptp(height) == 0:  # a filler
             continue
         start, end = route[crossing.start.station], route[crossing.end.station]

@@ -149,6 +149,11 @@ class RunningTrain:
         """Handle whatever is due at the end of the planned piece."""
         self._move(time)
         self._carry_on()
+        # Nothing can happen to a train that waits for no route, so it need not queue for these.
+        alone = not self._occupant.asleep and self._checks is None and self._lone_checks is None
+        while alone and self._stage is RUNNING and self._motion.ends_quietly:
+            self._move(self.next_event)
+            self._plan_piece()
 
     def look_at_signals(self, time: float) -> bool:
         """Say whether a route that was set changed the train's next event."""

@@ -12,6 +12,7 @@ _SPEED_STEP: Final = 2.0  # m/s
 _TIME_STEP: Final = 30.0  # s
 _BALANCED: Final = 1e-4  # m/s2
 _MET: Final = 1e-6  # m/s
+_MARGIN: Final = 0.01  # m/s
 
 
 class Motion:
@@ -26,6 +27,7 @@ class Motion:
         self.phase = STANDING
         self.traction_lever = self.brake_lever = 0.0  # from 0 to 1
         self.acceleration = 0.0  # of the planned piece
+        self.ends_quietly = False  # at no bound or target, only since the forces have changed
         self.end_time, self._end_position, self._end_speed = math.inf, position, 0.0
 
     def apply(self, action: Action) -> None:
@@ -126,6 +128,8 @@ class Motion:
             goal = math.sqrt(max(speed * speed + 2.0 * acceleration * distance, 0.0))
             self.end_time = self.time + (2.0 * distance / (speed + goal) if distance > 0.0 else 0.0)
         self.acceleration, self._end_position, self._end_speed = acceleration, end, goal
+        within = end < position and self.end_time < time and 0.0 < goal < ceiling - _MARGIN
+        self.ends_quietly = within and abs(goal - self._target) > _MET
 
     def _next_speed(self, acceleration: float, ceiling: float) -> float:
         speed, target = self.speed, self._target
