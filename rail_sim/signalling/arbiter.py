@@ -71,9 +71,9 @@ class Arbiter:
         return [move for move in moves[1:] if not self._is_taken(train, move, time)] + moves[:1]
 
     def _is_taken(self, train: Occupant, move: Move, time: float) -> bool:
-        last, distance = move, 0.0  # from the start of this move to that of the last
+        last, warned, distance = move, 0.0, 0.0  # `warned` is where the last but one begins
         while not last.stops and last.to.place is SIGNAL:
-            distance += last.end - last.start
+            warned, distance = distance, distance + last.end - last.start
             if distance >= _THROAT:
                 break
             last = last.to.best() or last
@@ -82,7 +82,7 @@ class Arbiter:
         for zone in target.to.hold if not target.stops else _platform_zones(target):
             other = self._holders[zone]
             if other is not None and other is not train:
-                if target is not move and _is_gone_in_time(other, zone, train, distance, time):
+                if target is not move and _is_gone_in_time(other, zone, train, warned, time):
                     continue
                 stays = in_station and zone in other.berth.hold
                 if target.stops or stays or other.berth.against & move.uses:
@@ -138,12 +138,13 @@ def _platform_zones(move: Move) -> list[int]:
 def _is_gone_in_time(
     other: Occupant, zone: int, train: Occupant, distance: float, time: float
 ) -> bool:
-    """Whether a platform should be free for a train that will ask for it after this distance."""
+    """Whether a platform should be free for a train that asks for it `distance` into its routes."""
     leg = other.stint.leg
     if other.hindrance is not None or (leg.turns and zone in leg.moves[-1].to.hold):
         return False
     end = leg.ends[leg.zones.index(zone, other.held_from)]
     clears = other.expected_at(end + other.stint.train.vehicle.length)
-    planned_at = train.wanted.planned_at
-    start = train.position if train.next_stint is None else train.wanted.leg.start
-    return clears <= time + planned_at(start + distance) - planned_at(start) + _WORTH_A_WAIT
+    stint, sets_off = train.wanted, train.next_stint is not None
+    here = stint.leg.start if sets_off else train.position
+    asks = distance + (here if sets_off else stint.leg.way.signals[train.set_to])
+    return clears <= time + stint.planned_at(asks) - stint.planned_at(here) + _WORTH_A_WAIT

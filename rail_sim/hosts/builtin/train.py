@@ -150,8 +150,9 @@ class RunningTrain:
         self._move(time)
         self._carry_on()
         # Nothing can happen to a train that waits for no route, so it need not queue for these.
-        alone = not self._occupant.asleep and self._checks is None and self._lone_checks is None
-        while alone and self._stage is RUNNING and self._motion.ends_quietly:
+        if self._occupant.asleep or self._checks is not None or self._lone_checks is not None:
+            return
+        while self._motion.ends_quietly and self._stage is RUNNING:
             self._move(self.next_event)
             self._plan_piece()
 

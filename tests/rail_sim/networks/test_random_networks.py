@@ -85,6 +85,6 @@ def test_exhaustive_search_catches_a_rule_that_admits_everything():
     assert any(deadlock_rule.play(seed, Lax)["deadlocks"] for seed in range(25))
 
 
-@pytest.mark.parametrize("seed", [3, 16, 18, 34, 35])
+@pytest.mark.parametrize("seed", [3, 16, 18, 34, 42])
 def test_a_timetable_without_conflicts_delays_nobody(seed):
     assert max(conflict_free.delays(seed)) < conflict_free.NOTICED
