@@ -28,7 +28,7 @@ HOT = [
     *(f"rail_sim/hosts/{name}.py" for name in ("atp", "logbook")),
     *(f"rail_sim/signalling/{name}.py" for name in ("arbiter", "interlocking", "occupant")),
     *(f"rail_sim/signalling/{name}.py" for name in ("closures", "order", "schedule", "search")),
-    "rail_sim/signalling/witness.py",
+    *(f"rail_sim/signalling/{name}.py" for name in ("lock_ins", "witness")),
     *(f"rail_sim/network/{name}.py" for name in ("costs", "footprint", "goals", "lanes")),
     *(f"rail_sim/network/{name}.py" for name in ("moves", "router")),
     *(f"rail_sim/layout/legs/{name}.py" for name in ("leg", "marks")),

@@ -16,12 +16,11 @@ from rail_ops.capacity.traffic import CLOSURE, Traffic
 from rail_ops.capacity.uses import Booking, Claim, Use
 from rail_ops.requests.driven import Driven, Runs
 from rail_sim.layout.timetable import PlannedTrain
+from rail_sim.signalling import closures
 
 RUNS = 3  # of each train
 _AS_PLANNED = 10  # s by which a blocking time may stray and be left to the buffer
 _PASSES = 4  # after which all trains are driven together
-# Before a closure, route setting reckons with a train that is later by this time and this share.
-_NOTICE, _LATER = 60, 0.2
 _APPROACH, _SLOW = 3000.0, 12.0  # m from where it asks for the route, and its m/s; both assumed
 
 _Taken = tuple[int, float, float, int]
@@ -111,7 +110,7 @@ def before_closures(traffic: Traffic) -> Iterator[Booking]:
     for tracks, start, _ in traffic.layout.closures:
         lanes = [traffic.layout.network.graph.tracks[name] for name in sorted(tracks)]
         run = (_APPROACH + sum(lane.length for lane in lanes)) / _SLOW
-        notice = ceil(_NOTICE + _LATER * run)
+        notice = ceil(closures.MARGIN + (closures.SLOWER - 1.0) * run)
         for span in (span for lane in lanes for span in lane.spans):
             claims = (Claim(span.zone, 0, notice),)
             use = Use(traffic.places.of_zone[span.zone], "stand", claims, (), notice)

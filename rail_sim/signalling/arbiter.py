@@ -32,12 +32,13 @@ class Arbiter:
         self.watch: list[int] = []
         self.until = 0.0  # when to ask again in any case
         self.needs_track = False  # that another train's tail may soon clear
-        self._unsafe = False
+        self._unsafe = self._pressed = False
 
     def decide(self, train: Occupant, time: float, pressed: bool) -> Stint | None:
         """The leg with the route that it gets. A `pressed` train takes whatever it may."""
         self.hindrance, self.watch, self.until = None, [], math.inf
         self.needs_track = self._unsafe = False
+        self._pressed = pressed
         stint, number = train.wanted, train.next_move()
         planned = stint.leg.moves[number]
         if self._order is not None and not pressed:
@@ -101,11 +102,10 @@ class Arbiter:
                     Hindrance("train", name, other.working if lasting else -1), other.working
                 )
                 return None
-        if self._closures is not None:
-            hindrance = self._closures.hindrance(train, self._with(train, berth, move), time)
-            if hindrance is not None:
-                self._refuse(hindrance, -1)
-                return None
+        if self._closures is not None and self._is_kept_back(
+            self._closures, train, berth, move, time
+        ):
+            return None
         if train.wanted.leg.fixed or self.witness.admit(train.working, move):
             return self._with(train, berth, move)
         self._unsafe = True
@@ -114,6 +114,21 @@ class Arbiter:
                 Hindrance("train", self._present[working].stint.train.name, working), working
             )
         return None
+
+    def _is_kept_back(
+        self, closures: Closures, train: Occupant, berth: Berth, move: Move, time: float
+    ) -> bool:
+        hindrance = closures.hindrance(train, self._with(train, berth, move), time)
+        if hindrance is not None:
+            self._refuse(hindrance, -1)
+            return True
+        if self._pressed or train.wanted.leg.fixed:
+            return False
+        others, until = closures.lock_in(train, move, self.witness.berths, time)
+        for working in others:
+            name, self._unsafe = self._present[working].stint.train.name, True
+            self._refuse(Hindrance("closure", name, working, until), working)
+        return bool(others)
 
     def _with(self, train: Occupant, berth: Berth, move: Move) -> Stint:
         stint, number = train.wanted, train.next_move()

@@ -2,8 +2,10 @@
 
 import math
 from functools import lru_cache
+from numbers import Real
 from typing import Final
 
+from driver_agent.errors import InputError
 from rail_sim.layout import Layout
 from rail_sim.layout.stint import Stint
 from rail_sim.signalling.occupant import Hindrance, Occupant
@@ -28,15 +30,17 @@ class Order:
         self._gone.add(train.working)
 
     def rank(self, train: Occupant, time: float) -> float:
-        rank = float(self._policy.rank(self._request(train, time)))
+        rank = _number(self._policy.rank(self._request(train, time)), "rank")
         return math.inf if math.isnan(rank) else rank
 
     def hindrance(self, train: Occupant, time: float) -> Hindrance | None:
-        until = min(train.asked_at, time) + self._policy.patience_s
+        until = min(train.asked_at, time) + _number(self._policy.patience_s, "patience_s")
         name = self._policy.gives_way_to(self._request(train, time)) if time < until else None
-        if name not in self._numbers:
+        if name is None:
             return None
-        other = self._trains[self._numbers[name or ""]]
+        if name not in self._numbers:
+            raise InputError(f"the policy gives way to {name!r}, and there is no such train")
+        other = self._trains[self._numbers[name]]
         if other.working == train.working or other.working in self._gone:
             return None
         return Hindrance("order", other.name, other.working, until)
@@ -99,6 +103,12 @@ class Order:
             return stint.first > first
         signals = stint.leg.way.signals
         return train.set_to >= len(signals) or stint.planned_at(signals[train.set_to]) >= time
+
+
+def _number(value: object, what: str) -> float:
+    if not isinstance(value, Real):
+        raise InputError(f"the policy's {what} must be a number, not {value!r}")
+    return float(value)
 
 
 def _planned_in(stint: Stint, index: int) -> float:

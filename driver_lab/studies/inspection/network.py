@@ -69,7 +69,17 @@ def warnings(layout: Layout, trains: list[PlannedTrain]) -> Iterator[str]:
             lanes = layout.network.graph.platforms[call.station]
             if call.stops and all(lane.room < length for lane in lanes):
                 yield f"{name} is too long for every platform at {call.station}"
+        yield from _tight_turn(layout, train)
     first = min(train.calls[0].departure or 0.0 for train in layout.trains)
     for closure in layout.closures:
         if closure.until <= first:
             yield f"the closure of {listed(sorted(closure.tracks))} ends before any train departs"
+
+
+def _tight_turn(layout: Layout, train: PlannedTrain) -> Iterator[str]:
+    last, needed = train.calls[-1], train.service.turn_s
+    if train.becomes is not None and last.arrival is not None and needed is not None:
+        planned = (layout.trains[train.becomes].calls[0].departure or 0.0) - last.arrival
+        if planned < needed:
+            name = f"train {train.service.name}"
+            yield f"{name} has {planned:g} s to turn at {last.station}, and needs {needed:g} s"

@@ -1,10 +1,12 @@
 """Routes a train, and the trains that it becomes, through their calls; or says why it cannot."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from driver_agent.errors import InputError
 from driver_agent.messages import TrainKind
+from rail_kit.phrases import listed
 from rail_sim.layout.vehicle import Vehicle
 from rail_sim.network import Graph
 from rail_sim.network.costs import Traveller
@@ -61,9 +63,23 @@ class Routing:
         before, visit = visits[last - 1], visits[last]
         way = f"{keys[last]}: there is no way from {before.station!r} to {visit.station!r}"
         if router.outside([before, visit]).best() is None:
+            if ends := self._loose_ends(before.station):
+                way += f"; no track leads on from node {listed([*map(repr, ends)], 3)}"
             return f"{way}; a train reverses only at its stops, and keeps to each track's direction"
         why = "which the track there does not allow" if before.stops else "where it does not stop"
         return f"{way} for this train: it would have to reverse at {before.station!r}, {why}"
+
+    def _loose_ends(self, station: str) -> list[str]:
+        """Where the track from a station leads no further, but for buffer stops at platforms."""
+        lanes = list(self._graph.platforms[station])
+        seen = set(lanes)
+        for lane in lanes:
+            fresh = [each for each in lane.onward if each not in seen]
+            seen.update(fresh)
+            lanes += fresh
+        meeting = Counter(lane.end_node for lane in self._graph.lanes)
+        ends = [at for at in lanes if not at.joins and (not at.station or meeting[at.end_node] > 1)]
+        return list(dict.fromkeys(lane.end_node for lane in ends))
 
 
 def _visits(working: Sequence[Listed]) -> tuple[list[Visit], list[str]]:

@@ -115,3 +115,11 @@ def test_a_closure_may_last_past_midnight():
         scenario_from(changed("closures", closure(start="23:00", until="1:00")))
     ).closures
     assert night.until - night.start == 7200
+
+
+def test_a_mistyped_node_is_named_where_the_way_breaks():
+    tracks = [
+        each | {"from": "oops"} if each["name"] == "s1" else each for each in single_track("L")
+    ]
+    with pytest.raises(InputError, match="no track leads on from node 'L e';"):
+        Layout(scenario_from(network_tables(tracks, train("a", "L", "E"))))

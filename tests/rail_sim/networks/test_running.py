@@ -5,7 +5,7 @@ from driving import START, clock, drive, tables
 from networks import network, network_tables, run, single_track, station, track, train
 from random_networks import Whimsical
 
-from driver_agent import DRIVERS, Settings
+from driver_agent import DRIVERS, InputError, Settings
 from driver_agent import messages as m
 from driver_lab import Policy
 from rail_sim.scenario.format import scenario_from
@@ -132,6 +132,26 @@ def test_a_train_that_clears_a_track_in_good_time_is_let_through_before_it_close
     assert done.on("a", "s0")[1] < 400
 
 
+def test_trains_do_not_set_off_towards_each_other_while_their_loop_is_closed():
+    trains = train("a", "W", "L", "E"), train("b", "E", "L", "W")
+    done = run(network(single_track("L"), *trains, **closure("L2", until=40_000)))
+    assert done.times("b")[-1] < 1200
+    assert ("b", "closure", "a") in {(d.train, d.cause, d.other_train) for d in done.outcome.delays}
+
+
+def test_a_closure_of_the_loop_at_another_hour_keeps_no_train_back():
+    trains = train("a", "W", "L", "E"), train("b", "E", "L", "W")
+    later = run(network(single_track("L"), *trains, **closure("L2", start=3000, until=9000)))
+    assert later.times("b") == run(network(single_track("L"), *trains)).times("b")
+
+
+@pytest.mark.parametrize(("closed", "free"), [("E1", "E2"), ("E2", "E1")])
+def test_a_train_does_not_lay_over_at_a_platform_that_will_close(closed, free):
+    trains = train("a", "W", "E", becomes="b"), train("b", "E", "W", at=5000)
+    done = run(network(single_track(), *trains, **closure(closed, start=2000, until=9000)))
+    assert done.tracks("a") & {"E1", "E2"} == {free}
+
+
 def test_a_closed_platform_is_not_used_even_to_enter():
     done = run(
         network(single_track(), train("a", {"station": "W", "platform": 1}, "E"), **closure("W1"))
@@ -187,10 +207,23 @@ class AfterYou(Policy):
         return {"a": "b", "b": "c", "c": "a"}[request.train]
 
 
-@pytest.mark.parametrize("policy", [AfterYou(), Whimsical(1, [*"abc", "nobody"])])
+@pytest.mark.parametrize("policy", [AfterYou(), Whimsical(1, [*"abc"])])
 def test_no_policy_makes_the_railway_stick(policy):
     trains = train("a", "W", "E"), train("b", "E", "W"), train("c", "W", "L", "W", at=60)
     assert run(network(single_track("L"), *trains), order=policy).times("c")[-1] < 3600
+
+
+@pytest.mark.parametrize(
+    ("own", "said"),
+    [
+        ({"gives_way_to": lambda self, request: "nobody"}, "'nobody', and there is no such train"),
+        ({"rank": lambda self, request: None}, "rank must be a number, not None"),
+        ({"patience_s": None}, "patience_s must be a number"),
+    ],
+)
+def test_a_mistake_in_a_policy_is_named(own, said):
+    with pytest.raises(InputError, match=said):
+        run(late_and_punctual(), order=type("Mine", (Policy,), own)())
 
 
 def test_the_causes_add_up_to_the_delay_and_name_the_train_and_the_place():

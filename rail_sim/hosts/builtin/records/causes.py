@@ -14,7 +14,7 @@ _REGAINED: Final = 4000.0  # m, within which a train is taken to be back up to s
 
 
 class Causes:
-    """The parts add up to the delay at the last timed call. The driver's part is what is left."""
+    """The parts up to the last timed call add up to the delay there. The driver's is the rest."""
 
     def __init__(self, occupant: Occupant, motion: Motion, replication: Replication) -> None:
         self._occupant, self._motion, self._replication = occupant, motion, replication
