@@ -2,8 +2,11 @@
 
 from rail_sim.scenario.format import (
     Advice,
+    Breakdown,
     Call,
     Check,
+    Dispatching,
+    Drivers,
     Habit,
     Hold,
     Line,
@@ -13,6 +16,7 @@ from rail_sim.scenario.format import (
     Rules,
     Scenario,
     Service,
+    ServiceLine,
     Station,
     Stock,
     load_scenario,
@@ -22,9 +26,12 @@ from rail_sim.scenario.network import Closure, Network, Node, StationRules, Trac
 
 __all__ = [
     "Advice",
+    "Breakdown",
     "Call",
     "Check",
     "Closure",
+    "Dispatching",
+    "Drivers",
     "Habit",
     "Hold",
     "Line",
@@ -36,6 +43,7 @@ __all__ = [
     "Rules",
     "Scenario",
     "Service",
+    "ServiceLine",
     "Station",
     "StationRules",
     "Stock",

@@ -1,9 +1,11 @@
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 from commands import driver_agent
 from lxml import html
+from pinned.results import names_in
 
 from driver_agent import DRIVERS, InputError, load_model
 from driver_lab import simulate, study
@@ -24,6 +26,9 @@ def test_the_demo(tmp_path):
     (scenario,) = (tmp_path / "scenarios").iterdir()
     assert simulate(scenario, model=load_model(tmp_path / "model.json")).summary["finished"] == 1
     assert json.loads((tmp_path / "venlo-breda" / "summary.json").read_text())["finished"] == 100
+
+    pinned = (Path(__file__).parents[1] / "pinned" / "results.txt").read_text().splitlines()
+    assert set(pinned) - set(names_in(tmp_path)) == set(), "programs rely on these"
 
     index = html.parse(tmp_path / "index.html")
     commands = [each.text_content().split() for each in index.iterfind(".//pre")]

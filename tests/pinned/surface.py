@@ -6,6 +6,8 @@ python tests/pinned/surface.py > tests/pinned/surface.txt
 import dataclasses
 import importlib
 import inspect
+from enum import EnumType
+from typing import Literal, get_args, get_origin, get_type_hints
 
 import msgspec
 from typer.main import get_command
@@ -21,6 +23,8 @@ MODULES = (
     "driver_lab.report",
     "driver_lab.synthetic",
     "driver_lab.hosts.sumo",
+    "driver_lab.scenario",
+    "driver_lab.stock",
 )
 
 
@@ -28,15 +32,26 @@ def promises():
     for module in map(importlib.import_module, MODULES):
         for name in module.__all__:
             yield from _of(f"{module.__name__}.{name}", getattr(module, name))
+    callbacks = {each.name: each.callback for each in app.registered_commands}
     for name, command in get_command(app).commands.items():
         needed = [each.opts[0] for each in command.params if each.required]
         yield " ".join(["driver-agent", name, *needed])
         yield from (f"driver-agent {name} [{p.opts[0]}]" for p in command.params if not p.required)
+        for each in command.params:
+            yield from (f"driver-agent {name} [{flag}]" for flag in each.secondary_opts)
+            for choice in _choices(get_type_hints(callbacks[name])[each.name]):
+                yield f"driver-agent {name} [{each.opts[0]} {choice}]"
     yield from (f"driver {name}" for name in DRIVERS)
     yield from (f"preset {name}" for name in PRESETS)
     model = load_model()
     for table in (model.distributions, model.regressions, model.constants, model.trees):
         yield from (f"parameter {name}" for name in table)
+
+
+def _choices(kind):
+    if isinstance(kind, EnumType):
+        return [each.value for each in kind]
+    return get_args(kind) if get_origin(kind) is Literal else ()
 
 
 def _of(name, thing):

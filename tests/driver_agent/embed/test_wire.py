@@ -42,6 +42,18 @@ def test_the_stored_messages_and_replies_keep_their_names_and_meaning():
         assert json.loads(json_wire.encode(reply)) == stored["reply"]
 
 
+def test_a_stored_journey_on_a_network_keeps_its_names_in_json_and_xml():
+    folder = FORMAT_1.with_name("format-2")
+    files = (folder / "messages.jsonl", folder / "messages.xml.txt")
+    hub, kinds = Hub(seed=1), set()
+    for line, in_xml in zip(*(path.read_bytes().splitlines() for path in files), strict=True):
+        message = json_wire.decode_message(line)
+        assert xml_wire.decode_message(in_xml) == message
+        assert answer_with_reason(hub, line)[1] is None
+        kinds.add(type(message))
+    assert {m.RouteChanged, m.TrainReversed} <= kinds
+
+
 def test_a_reply_in_xml_keeps_its_names():
     assert xml_wire.encode(m.Reply()) == b"<Reply/>"
     assert xml_wire.encode(m.Reply(m.Action(30.0, 0.0, 25.0, 12.5), 800.0)) == (
