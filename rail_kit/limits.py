@@ -53,6 +53,11 @@ def too_large(path: object, limit: int) -> InputError:
     return InputError(f"{path}: it holds more than the limit of {limit / MIB:,g} MiB; split it")
 
 
+def within(value: float, least: int, most: int, what: str) -> None:
+    if not least <= value <= most:
+        raise InputError(f"{what} must be from {least} to {most:,}, and is {value:g}")
+
+
 def at_most(count: float, limit: int, what: str, advice: str = "") -> None:
     """`what` is a plural, and may begin with the place."""
     if count > limit:

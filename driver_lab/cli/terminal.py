@@ -21,6 +21,7 @@ from rail_kit.phrases import counted
 if TYPE_CHECKING:
     import pandas as pd
 
+    from rail_kit import phrases
     from rail_kit.parallel import Progress
 
 _SECTIONS = 20
@@ -66,6 +67,14 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], *, names
         table.add_row(*(Text(printable(str(cell))) for cell in row))
     # A pipe has no width, so nothing in it is wrapped or cut.
     (console if console.is_terminal else Console(width=10_000)).print(table)
+
+
+def show_first(count: int, table: "phrases.Table", file: str, *, names: int) -> None:
+    """Print the first rows of a table, and say that `file` has the others."""
+    header, rows = table
+    show_table(header, rows[:count], names=names)
+    if len(rows) > count:
+        say(f"... and {len(rows) - count:,} more in {file}")
 
 
 def show_sections(rides: "pd.DataFrame", quantiles: Mapping[str, float]) -> None:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from driver_agent import Hub, Model
+from driver_agent import Model, Settings
 from rail_ops.capacity.paths import clock
-from rail_sim.hosts import builtin
 from rail_sim.hosts.outcome import Outcome
 from rail_sim.layout import Layout
 from rail_sim.layout.timetable import PlannedCall, PlannedTrain
+from rail_sim.replications.batches import Order
 from rail_sim.scenario.format import Call, Service
 
 
@@ -23,19 +23,22 @@ class Drivers:
     def drive(
         self, layout: Layout, *, order: str = "first_come", trajectories: bool = False
     ) -> Iterator[Outcome]:
-        for number in range(self.replications):
-            hub = Hub(self.model, driver="agent", seed=self.seed)
-            with layout.in_use:
-                outcome = builtin.run(
-                    layout,
-                    hub.send,
-                    replication=number,
-                    seed=self.seed,
-                    trajectories=trajectories,
-                    calls=True,
-                    order=order,
-                )
-            yield outcome
+        work = Order(
+            layout.scenario,
+            self.model,
+            "agent",
+            Settings(),
+            styles={},
+            seed=self.seed,
+            host="builtin",
+            step=None,
+            rest_speed=0.0,
+            trajectories=self.replications * trajectories,
+            calls=True,
+            policy=order,
+        )
+        for number in range(self.replications):  # one by one, as trajectories are large
+            yield from work.run_on(layout, range(number, number + 1))
 
 
 def on_its_own(train: PlannedTrain) -> Service:

@@ -5,7 +5,8 @@ from typing import Literal, get_args
 
 from msgspec.structs import replace
 
-from driver_agent import InputError, Model, load_model
+from driver_agent import InputError, Model
+from rail_kit.limits import within
 from rail_kit.parallel import Progress
 from rail_kit.tables.cells import TableSource
 from rail_ops.capacity.traffic import Traffic
@@ -22,7 +23,7 @@ from rail_ops.requests.tables.orders import read_orders
 from rail_ops.requests.tables.settings import read_areas, read_norms, read_subscriptions
 from rail_ops.requests.ways import Ways
 from rail_sim.replications.batches import layout_of
-from rail_sim.replications.simulation import open_sound
+from rail_sim.replications.simulation import open_model, open_sound
 from rail_sim.scenario.format import AnyScenario
 
 MarginName = Literal["flat", "norms", "blocking"]
@@ -72,7 +73,7 @@ def request(
     grouped = read_areas(areas, traffic.places, temper)
     wishes = read_subscriptions(subscriptions, traffic.places, traffic.layout)
     staff = Staff(grouped, _margin(margin, norms, round(buffer_s)), wishes)
-    model = model if isinstance(model, Model) else load_model(model or "published")
+    model = open_model(model)
     risks = _publish(traffic, staff, Drivers(model, replications, seed), margin, progress)
     desk = Desk(staff, Ways(traffic, supplement), risks, automation, threshold, options, ask)
     answers = []
@@ -106,15 +107,11 @@ def _publish(
 
 
 def _check(supplement: float, buffer: float, threshold: float, options: int, runs: int) -> None:
-    for name, value, least, most in (
-        ("the supplement", supplement, 0, 1),
-        ("the buffer", buffer, 0, 3600),
-        ("the threshold", threshold, 0, 1),
-        ("the number of options", options, 1, 100),
-        ("replications", runs, 0, 1000),
-    ):
-        if not least <= value <= most:
-            raise InputError(f"{name} must be from {least} to {most:,}, and is {value:g}")
+    within(supplement, 0, 1, "the supplement")
+    within(buffer, 0, 3600, "the buffer")
+    within(threshold, 0, 1, "the threshold")
+    within(options, 1, 100, "the number of options")
+    within(runs, 0, 1000, "replications")
 
 
 def _margin(name: MarginName, norms: TableSource | None, buffer: int) -> Margin:

@@ -53,7 +53,10 @@ class Order:
         return [range(at, min(at + size, replications)) for at in range(0, replications, size)]
 
     def run(self, batch: range, record: BinaryIO | None = None) -> list[Outcome]:
-        layout = layout_of(self.scenario)
+        return self.run_on(layout_of(self.scenario), batch, record)
+
+    def run_on(self, layout: Layout, batch: range, record: BinaryIO | None = None) -> list[Outcome]:
+        """For a caller that has the scenario laid out already."""
         with layout.in_use:
             return self._run(layout, batch, record)
 

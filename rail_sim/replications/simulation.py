@@ -88,7 +88,7 @@ def simulate(
     `order` takes the place of the scenario's rule for the order of trains.
     """
     sound = open_sound(scenario)
-    model = model if isinstance(model, Model) else load_model(model or "published")
+    model = open_model(model)
     check_size([sound], replications)
     policy_for(order or "first_come")
     work = Order(
@@ -113,6 +113,10 @@ def simulate(
         return _gather(work, replications, _recorded(work, batches, Path(record), progress))
     shelf = None if resume is None else Shelf(Path(resume), work)
     return _gather(work, replications, _in_order(work, batches, shelf, jobs, progress))
+
+
+def open_model(model: Model | str | Path | None) -> Model:
+    return model if isinstance(model, Model) else load_model(model or "published")
 
 
 def open_sound(scenario: AnyScenario | str | Path) -> AnyScenario:

@@ -7,6 +7,7 @@ from driver_lab.shipped import shipped
 
 GPS, LINE = shipped("logs") / "gps", shipped("logs") / "line.toml"
 PATH = shipped("examples") / "made-up-line.yaml"
+STOPS = shipped("examples") / "crews" / "timetable.csv"
 TABLE = "train,from,to,driving_time_s\n1,A,B,100\n"
 # In each, BAD is the file that is read, or OUT the one that is written.
 READING = [
@@ -28,6 +29,12 @@ READING = [
     "import BAD --out OUT",
     "inspect BAD",
     "serve --model BAD",
+    "dispatch BAD --out OUT",
+    "request BAD TABLE --out OUT",
+    "request LINE BAD --out OUT",
+    "replan BAD --train 7400 --out OUT",
+    "duties BAD --out OUT",
+    "reschedule BAD --timetable STOPS --now 11:00 --out OUT",
 ]
 WRITING = [
     "demo --out OUT",
@@ -43,6 +50,11 @@ WRITING = [
     "sweep LINE --driver agent --driver paced --out OUT",
     "import PATH --out OUT",
     "build-library --out OUT",
+    "dispatch LINE --out OUT",
+    "request LINE TABLE --out OUT",
+    "replan LINE --train 7400 --out OUT",
+    "duties STOPS --out OUT",
+    "reschedule TABLE --timetable STOPS --now 11:00 --out OUT",
 ]
 CONTENTS = {
     "missing": None,
@@ -55,7 +67,7 @@ CONTENTS = {
 def refusal(command, folder, **paths):
     (folder / "table.csv").write_text(TABLE)
     known = {"GPS": GPS, "LINE": LINE, "PATH": PATH, "TABLE": folder / "table.csv"}
-    known |= {"FREE": folder / "free", **paths}
+    known |= {"STOPS": STOPS, "FREE": folder / "free", **paths}
     before = {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
     done = driver_agent(*(known.get(word, word) for word in command.split()))
     assert (done.status, len(done.err.splitlines())) == (2, 1), done.err

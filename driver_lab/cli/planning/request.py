@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from driver_lab.cli import options as shared
 from driver_lab.cli.planning.results import ResultFolder
-from driver_lab.cli.terminal import progress_bars, say, show_table, warn
+from driver_lab.cli.terminal import progress_bars, say, show_first, show_table, warn
 
 if TYPE_CHECKING:
     from rail_ops.requests.result import PathRequests
@@ -94,10 +94,7 @@ def command(
 
 def _show(result: "PathRequests") -> None:
     say(result.finding)
-    header, rows = result.overview()
-    show_table(header, rows[:_SHOWN], names=4)
-    if len(rows) > _SHOWN:
-        say(f"... and {len(rows) - _SHOWN:,} more in answers.csv")
+    show_first(_SHOWN, result.overview(), "answers.csv", names=4)
     for train, reason in result.answers[["train", "reason"]].to_numpy()[:_SHOWN]:
         if reason:
             say(f"{train}: {reason}.")

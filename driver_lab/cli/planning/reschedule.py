@@ -11,7 +11,7 @@ from typer.core import TyperCommand
 from driver_lab.cli import options
 from driver_lab.cli.planning import crew_options
 from driver_lab.cli.planning.results import ResultFolder
-from driver_lab.cli.terminal import progress_bars, say, show_table, warn
+from driver_lab.cli.terminal import progress_bars, say, show_first, warn
 
 if TYPE_CHECKING:
     from rail_ops.crews.repair.result import Rescheduling
@@ -100,8 +100,6 @@ def _show(result: "Rescheduling") -> None:
         rows = getattr(result, name).to_numpy().tolist()
         if rows:
             header = ("Train", "From", "At", "To", "At", *last)
-            show_table(header, rows[:_SHOWN], names=len(header))
-        if len(rows) > _SHOWN:
-            say(f"... and {len(rows) - _SHOWN:,} more in {name}.csv")
+            show_first(_SHOWN, (header, rows), f"{name}.csv", names=len(header))
     for caution in result.cautions:
         warn(caution)
