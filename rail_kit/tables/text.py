@@ -13,6 +13,7 @@ from charset_normalizer import from_bytes
 from driver_agent.errors import InputError
 from rail_kit.inputs import open_input
 from rail_kit.limits import FILE_BYTES, MIB
+from rail_kit.notices import NOTICES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -83,12 +84,21 @@ class Text:
         for magic, kind in _OTHER_KINDS.items():
             if start.startswith(magic):
                 raise InputError(f"{self._path}: it is not text but {kind}")
-        # UTF-8 may have a stray byte.
-        return _marked(start) or ("utf-8" if foreign >= 3 * broken else self._code_page())
+        if marked := _marked(start):
+            return marked
+        if foreign < 3 * broken:
+            return self._code_page()
+        if broken:  # UTF-8 may have a stray byte
+            NOTICES.warning("%s: what is not UTF-8 in it is read as \ufffd", self._path)
+        return "utf-8"
 
     def _code_page(self) -> str:
         lines = (line for raw in self._raw() for line in raw.splitlines() if not line.isascii())
-        return _code_page(b"\n".join(dict.fromkeys(each[:2000] for each in islice(lines, 20_000))))
+        page = _code_page(b"\n".join(dict.fromkeys(each[:2000] for each in islice(lines, 20_000))))
+        if page != "cp1252":  # a few short names fit more than one script
+            advice = "if names look wrong, save it as UTF-8"
+            NOTICES.warning("%s: its encoding is guessed to be %s; %s", self._path, page, advice)
+        return page
 
     def _refuse_binary(self, sample: str) -> None:
         if len(re.findall(r"[\x01-\x08\x0e-\x19]", sample)) > max(2, len(sample) / 50):

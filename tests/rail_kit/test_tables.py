@@ -13,6 +13,7 @@ from driver_agent.errors import InputError
 from fitting.logs.files import find_logs, is_matrics
 from rail_kit.inputs import open_input
 from rail_kit.tables import read_table, to_csv
+from rail_kit.tables.text import read_text
 from rail_kit.tables.times import across_midnight, parse_times
 
 CLEAN = "from,to,time_s\nMünster,Köln,33.3\nKöln,Venlo,1204.5\n"
@@ -263,3 +264,19 @@ def test_a_table_is_the_same_in_blocks_of_any_size(tmp_path_factory, odd):
     whole = cells()
     with patch("rail_kit.tables.text._BLOCK", 701):
         assert cells() == whole
+
+
+@pytest.mark.parametrize(
+    ("raw", "said"),
+    [
+        ("name\nМосква\nТверь\n".encode("cp1251"), "is guessed to be"),  # noqa: RUF001
+        ("name\nKöln Süd\nZürich\n".encode() + b"\xff\n", "what is not UTF-8"),
+        ("name\nKöln\n".encode("cp1252"), ""),
+        ("name\nKöln\n".encode(), ""),
+    ],
+)
+def test_a_guess_at_the_script_and_a_stray_byte_are_told(raw, said, tmp_path, caplog):
+    (tmp_path / "names.csv").write_bytes(raw)
+    read_text(tmp_path / "names.csv")
+    assert said in caplog.text
+    assert bool(said) == bool(caplog.text)
