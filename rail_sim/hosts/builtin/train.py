@@ -217,7 +217,8 @@ class RunningTrain:
         )
         if self._lone_checks is not None and waits:
             self._lone_checks.start_before(self._itinerary.next_stop())
-        if self._checks is not None and self._checks.clear(motion.time, motion.position, waits):
+        # The route that a cleared check brings may be another, with checks of its own to start.
+        while self._checks is not None and self._checks.clear(motion.time, motion.position, waits):
             self._ask_for_routes()
         if self._lone_checks is not None and not self._lone_checks.attend():
             self._faults.passed_danger()

@@ -26,8 +26,9 @@ def test_the_witness_gets_its_move_though_a_closure_has_left_a_train_one_other()
     assert network_safety.drive(42, [3])[1] == []
 
 
-def test_a_check_on_a_changed_route_leaves_no_train_forgotten():
-    assert network_safety.drive(2145, [0])[1] == []
+@pytest.mark.parametrize(("seed", "replication"), [(2145, 0), (1037, 1)])
+def test_a_check_on_a_changed_route_leaves_no_train_forgotten(seed, replication):
+    assert network_safety.drive(seed, [replication])[1] == []
 
 
 def test_a_way_round_a_closure_never_runs_in_circles():
