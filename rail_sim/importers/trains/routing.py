@@ -183,7 +183,7 @@ def _halts(train: Train, known: list[Halt], part: _Part, edges: dict[End, str]) 
     entry, way_out = _edges(part)
     if entry:
         earliest = known[part.first - 1].departure
-        time = max(halts[0].arrival - _time_for(train, part.legs[0]), earliest)
+        time = max(halts[0].arrival - _time_for(train, part.legs[0], enters=True), earliest)
         halts.insert(0, Halt(edges[entry], time, time, stops=False))
     if way_out:
         time = halts[-1].departure + _time_for(train, part.legs[-1])
@@ -206,7 +206,8 @@ def _append(halts: list[Halt], halt: Halt) -> None:
         halts.append(halt._replace(arrival=last.arrival) if last.timed else halt)
 
 
-def _time_for(train: Train, leg: tuple[End, ...]) -> float:
+def _time_for(train: Train, leg: tuple[End, ...], *, enters: bool = False) -> float:
+    """A train that enters has all of the leg's first piece to run; any other is at its end."""
     top = train.rolling.stock.max_speed_kmh
-    running = sum(running_time(end.piece, top) for end in leg[1:])
+    running = sum(running_time(end.piece, top) for end in (leg if enters else leg[1:]))
     return round(_SUPPLEMENT * running + _START_OR_STOP_S + _REVERSAL_S * len(reversals(leg)))

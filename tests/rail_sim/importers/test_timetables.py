@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from maps import stop, write_map
 
 from driver_agent.errors import InputError
-from driver_lab import import_scenario, load_scenario, simulate
+from driver_lab import import_scenario, inspect, load_scenario, simulate
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 ROW = {"A": (0, 0), "B": (6, 0), "C": (12, 0), "D": (18, 0)}
@@ -225,3 +225,10 @@ def test_caltrain_keeps_its_morning_peak(shared_data):
     line = lines(found.scenario)["Tamien Caltrain Station - San Jose Diridon"]
     assert line.length_m + 230 == pytest.approx(2898, rel=0.05)  # as stop_times.txt has it
     assert (driven(found.scenario)["late"] < 180).mean() >= 0.95
+
+
+def test_a_train_that_enters_at_an_edge_gets_time_for_the_first_piece_of_track():
+    files = EXAMPLES / "made-up-railway.osm", EXAMPLES / "made-up-feed"
+    scenario = import_scenario(*files, hours="7-8").scenario
+    assert any(train.calls[0].station.startswith("Edge") for train in scenario.trains)
+    assert [each for each in inspect(scenario).warnings if "needs at least" in each] == []
