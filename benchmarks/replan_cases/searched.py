@@ -67,8 +67,8 @@ def compare(case: Case) -> Counter[str]:
             faults = oracle.faults_of_plan(case, late, moves, plan.lateness)
             tally["plans"] += 1
             tally["unsound plans"] += bool(faults) or moves[-1][2] != plan.arrival
-            tally["other arrivals"] += plan.arrival != arrivals[late, allowed][choice]
-            tally["other losses"] += sum(plan.losses().values()) != lost[allowed][choice]
+            tally["other arrivals"] += plan.arrival != int(arrivals[late, allowed][choice])
+            tally["other losses"] += sum(plan.losses().values()) != int(lost[allowed][choice])
     rigid, flexible = ([plan.arrival for plan in found[Rule(most)]] for most in (0, case.most))
     tally["gains"] = sum(one < other for one, other in zip(flexible, rigid, strict=True))
     tally["worse than rigid"] = sum(one > other for one, other in zip(flexible, rigid, strict=True))

@@ -75,12 +75,12 @@ class Gaps:
                 return None
             behind = _with(behind, (leader.train, leader.last, clear))
         if follower := slot.follower:
-            train, run, lead = follower.train, follower.first, need.end - follower.start
-            if any(each[0] == train and each[1] >= run for each in behind):
-                last = min(last, -lead)  # to hold it would hold up the late train too
-            elif last + lead > 0:
-                ahead = _with(ahead, (train, run, lead))
-        return Gap(first, last, behind, ahead) if first <= last else None
+            held = (follower.train, follower.first, need.end - follower.start)
+            if any(catches_up(self._others, [held], each) for each in behind):
+                return None
+            if last + held[2] > 0:
+                ahead = _with(ahead, held)
+        return Gap(first, last, behind, ahead)
 
     def _slots_of(self, taken: Sequence[Taken]) -> Iterator[_Slot]:
         start, leader = -NEVER, None
@@ -93,7 +93,7 @@ class Gaps:
 
 
 def catches_up(others: Others, ahead: Sequence[Neighbour], leader: Neighbour) -> bool:
-    """Whether a train that was made to follow cannot also lead, with no stop in between."""
+    """Whether a train that is made to follow cannot also lead, with no stop in between."""
     train, run, clear = leader
     for other, held, lead in ahead:
         if other == train and held <= run and clear + lead > others.won(train, held, run):

@@ -12,6 +12,7 @@ from rail_ops.capacity.windows import NEVER
 from rail_ops.replanning.flex.problem import Problem, Rule
 from rail_ops.replanning.flex.search import FlexSearch
 from rail_ops.replanning.flex.slack import Lateness, Others, Taken
+from rail_ops.replanning.flex.way import Way
 
 
 class Plan(NamedTuple):
@@ -54,14 +55,13 @@ def _straight(piece: Piece, bends: Sequence[int]) -> Iterator[Piece]:
 
 def plan_of(problem: Problem, label: Label, ready: int) -> Plan:
     """A way serves every start time up to its last. The plan is checked before it is given out."""
-    timings = label.schedule(ready, label.at(ready))[2]
+    way = Way(label, problem.others)
+    times = way.soonest(ready) or []
+    timings = [(step, times[at], times[at + 1]) for at, (step, _) in enumerate(way.steps)]
     holds: dict[int, dict[int, int]] = defaultdict(dict)
-    at = label
-    for step, start, end in reversed(timings):
-        for train, run, lead in at.terms.gap.ahead:
-            if (hold := (end if step.waits else start) + lead) > 0:
-                holds[train][run] = max(hold, holds[train].get(run, 0))
-        at = at.parent or at
+    for train, run, time, lead in way.holds():
+        if times[time] + lead > 0:
+            holds[train][run] = max(times[time] + lead, holds[train].get(run, 0))
     lateness = {train: problem.others.lateness(train, own) for train, own in holds.items()}
     plan = Plan(ready, label.at(ready), timings, lateness)
     if clash := next(in_the_way(problem.others, plan, blocked(problem, timings)), None):

@@ -5,11 +5,15 @@ from copy import copy
 from typing import NamedTuple
 
 from rail_ops.capacity.search import GOAL, Label, Piece, Search, Step, no_later, trim
-from rail_ops.capacity.windows import NEVER, Window, without
+from rail_ops.capacity.windows import NEVER, Window, until, without
 from rail_ops.replanning.flex.gaps import Gap, Gaps, Neighbour, catches_up
 from rail_ops.replanning.flex.prices import Price, Ramp, no_dearer
 from rail_ops.replanning.flex.problem import Problem, Rule
 from rail_ops.replanning.flex.reach import Reach
+from rail_ops.replanning.flex.way import Way
+
+Followed = tuple[int, int]
+"""The last run of a train that a way has been behind, and how soon that lets it be at its node."""
 
 
 class Hold(NamedTuple):
@@ -25,13 +29,13 @@ class Terms(NamedTuple):
     """What a way asks of other trains.
 
     The holds of the present run are `open`: each is the time at the label's node plus its seconds,
-    and grows if the run is put off. At the next stop they become `fixed`. `followed` has the last
-    run of each train that the way has been behind, up to which that train cannot be held any more.
+    and grows if the run is put off. At the next stop they become `fixed`. To hold a train that the
+    way has `followed` would hold up the way itself.
     """
 
     fixed: tuple[Hold, ...] = ()
     open: tuple[Neighbour, ...] = ()
-    followed: Mapping[int, int] = {}
+    followed: Mapping[int, Followed] = {}
     gap: Gap | None = None  # of the last step
 
 
@@ -69,10 +73,10 @@ class FlexSearch(Search):
                 return None
         if behind and fixed:
             first, label = self._behind_held(label, window)
-        followed = self._followed(label, step, behind) if behind or followed else followed
         for train, run, lead in ahead:
-            if (followed if step.waits else label.terms.followed).get(train, -1) >= run:
-                last = min(last, -lead)
+            before = followed.get(train)
+            if before and before > (run, -lead):
+                return None  # it cannot get past that train, however long that is held
         child = label.through(step, first, last)
         if child is None:
             return None
@@ -80,8 +84,33 @@ class FlexSearch(Search):
             fixed, opened = self._fixed(label, child) if opened else fixed, ahead
         else:
             opened = [(train, run, lead - step.duration) for train, run, lead in (*opened, *ahead)]
+        followed = self._followed(label, step, behind) if behind or followed else followed
         child.terms = Terms(fixed, self._open(opened, child.latest), followed, window)
+        if any(followed[train][0] >= run for train, run, _ in ahead if train in followed):
+            return self._worked_out(child)
         return child
+
+    def _worked_out(self, label: Label) -> Label | None:
+        """Where a way passes a train on the run in which it has followed it, a hold of that train
+        puts off its own earlier steps."""
+        way = Way(label, self._others)
+        soonest = way.soonest()
+        if soonest is None or any(soonest[time] > last for time, last in way.limits()):
+            return None
+        least, tied = way.after(0), way.after(len(way.steps))
+        label.soonest, label.least = soonest[-1], least[-1]
+        label.latest = min(last - tied[time] for time, last in way.limits())
+        label.ready = until(label.ready, min(last - least[time] for time, last in way.limits()))
+        fixed: list[Hold] = []
+        for train, run, time, lead in way.holds():
+            fixed = self._with(
+                fixed, Hold(train, run, max(soonest[time] + lead, 0), least[time] + lead)
+            )
+        opened = [(train, run, tied[time] + lead) for train, run, time, lead in way.holds()]
+        label.terms = label.terms._replace(
+            fixed=tuple(fixed), open=self._open(opened, label.latest)
+        )
+        return label if label.ready else None
 
     def _behind_held(self, label: Label, gap: Gap) -> tuple[int, Label]:
         """A train that was held comes late, so the way waits for it that much longer."""
@@ -96,14 +125,16 @@ class FlexSearch(Search):
             label.least = least
         return first, label
 
-    def _followed(self, label: Label, step: Step, behind: Sequence[Neighbour]) -> dict[int, int]:
+    def _followed(
+        self, label: Label, step: Step, behind: Sequence[Neighbour]
+    ) -> dict[int, Followed]:
         followed = dict(label.terms.followed)
-        for train, run, _ in behind:
-            followed[train] = max(run, followed.get(train, run))
+        for train, run, clear in behind:
+            followed[train] = max((run, clear), followed.get(train, (run, clear)))
         now, to_go = label.at(label.ready[0][0]), self.to_go[label.node]
         return {
-            train: run
-            for train, run in followed.items()
+            train: (run, clear + step.duration)
+            for train, (run, clear) in followed.items()
             if self._reach.could_hold(train, run, step.stage, now, to_go)
         }
 
@@ -127,10 +158,14 @@ class FlexSearch(Search):
         holds = list(label.terms.fixed)
         for train, run, lead in label.terms.open:
             hold = Hold(train, run, max(stood.entry + lead, 0), label.least + lead)
-            needed = hold.floor or stood.ready[-1][1] + hold.lead > 0
-            if needed and not any(self._implies(each, hold) for each in holds):
-                holds = [*(each for each in holds if not self._implies(hold, each)), hold]
+            if hold.floor or stood.ready[-1][1] + hold.lead > 0:
+                holds = self._with(holds, hold)
         return tuple(holds)
+
+    def _with(self, holds: list[Hold], hold: Hold) -> list[Hold]:
+        if any(self._implies(each, hold) for each in holds):
+            return holds
+        return [*(each for each in holds if not self._implies(hold, each)), hold]
 
     def _implies(self, one: Hold, other: Hold) -> bool:
         if one.train != other.train or one.run > other.run:
@@ -166,11 +201,14 @@ class FlexSearch(Search):
         for train, run, lead in one.terms.open:
             if other.latest + lead > 0 and not self._covers(other.terms.open, train, run, lead):
                 return False
-        for train, run in one.terms.followed.items():
-            if other.terms.followed.get(train, -1) < run and self._reach.could_hold(
-                train, run, _stage(other), other.at(ready), self.to_go[other.node]
+        stage, to_go = _stage(other), self.to_go[other.node]
+        for train, (run, clear) in one.terms.followed.items():
+            theirs = other.terms.followed.get(train, (-1, 0))
+            if theirs < (run, clear) and self._reach.could_hold(
+                train, run, stage, other.at(ready), to_go
             ):
-                return False
+                if theirs[0] < run or self._reach.could_pass(train, run, stage, theirs[1] + to_go):
+                    return False
         return True
 
     def _past(self, one: Label, other: Label, arrival: int) -> set[int]:
@@ -217,8 +255,8 @@ class FlexSearch(Search):
             if last < start or first > end:
                 continue
             if self._rule.arrival_first:
-                since, until = no_later(arrived.soonest, arrived.least, soonest, least)
-                first, last = max(first, since, start), min(last, until, end)
+                since, then = no_later(arrived.soonest, arrived.least, soonest, least)
+                first, last = max(first, since, start), min(last, then, end)
                 if first > last:
                     continue
                 if _is_free(arrived, label.cost) or all(
