@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -39,6 +39,11 @@ class TippingPoint(NamedTuple):
     changes: list[Change]
     old: Plan
     new: Plan
+
+    @property
+    def key(self) -> Hashable:
+        """The same for a tipping point that two rules share."""
+        return self.late, *self.changes, self.old.arrival, self.new.arrival
 
 
 def tipping_points(situation: Situation, pieces: Sequence[Piece]) -> Iterator[TippingPoint]:

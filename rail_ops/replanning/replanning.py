@@ -1,7 +1,7 @@
 """Plans one late train for every delay at once."""
 
 import math
-from collections.abc import Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -16,21 +16,18 @@ from rail_ops.capacity.traffic import Traffic
 from rail_ops.capacity.trials import Drivers
 from rail_ops.replanning import tables
 from rail_ops.replanning.flex.problem import Rule
-from rail_ops.replanning.orders import TippingPoint, action, tipping_points
+from rail_ops.replanning.orders import tipping_points
 from rail_ops.replanning.railway import pace
 from rail_ops.replanning.railway.situation import Situation
 from rail_ops.replanning.result import KINDS, Replanning
-from rail_ops.replanning.trials import Verdict, verdict
+from rail_ops.replanning.trials import verdicts
 from rail_sim.layout import Layout
 from rail_sim.layout.timetable import PlannedTrain
 from rail_sim.replications.batches import layout_of
 from rail_sim.replications.simulation import open_sound
 from rail_sim.scenario.format import AnyScenario
 
-_TIPPING = (
-    *("kind", "late_s", "other_train", "station", "order", "action"),
-    *("chance_better", "saving_s"),
-)
+_REPLICATIONS, _DRIVEN_KM = 10, 20_000  # unless the user gives a number
 
 
 def replan(
@@ -45,19 +42,20 @@ def replan(
     short_hold_s: float = 180,
     supplement: float | None = None,
     model: Model | str | Path | None = None,
-    replications: int = 10,
+    replications: int | None = None,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Replanning:
     """Find the best plan for a train that is late at its first call, for all delays to `until_s`.
 
     Other trains are held only as far as that delays no third, and with `rigid` not at all. Both
-    orders of each tipping point are driven `replications` times; with 0, it gets no chance.
+    orders of each tipping point are driven `replications` times; with 0, it gets no chance. By
+    default that is 10 times, and on a busy railway for the first tipping points only.
     `supplement` is the share that a late train adds to its fastest run; drivers find it by default.
     """
     if rule not in KINDS:
         raise InputError(f"there is no rule {rule!r}; choose from {', '.join(KINDS)}")
-    _check(late_s or 0, until_s, max_hold_s, short_hold_s, supplement or 0, replications)
+    _check(late_s or 0, until_s, max_hold_s, short_hold_s, supplement or 0, replications or 0)
     model = model if isinstance(model, Model) else load_model(model or "published")
     late, until = None if late_s is None else math.ceil(late_s), math.ceil(until_s)
     rules = _rules(0 if rigid else int(max_hold_s), int(short_hold_s))
@@ -70,18 +68,23 @@ def replan(
         situation = Situation(traffic, planned, max(until, late or 0), supplement, len(rules) > 1)
         ways = {kind: situation.ways(each) for kind, each in rules.items()}
         points = {kind: list(tipping_points(situation, each)) for kind, each in ways.items()}
+    drivers = Drivers(model, _REPLICATIONS if replications is None else replications, seed)
+    most_km = _DRIVEN_KM if replications is None else math.inf
+    driven = verdicts(situation, chain(*points.values()), drivers, most_km, progress)
+    tipping = tables.tipping(points, driven)
     curves = {kind: tables.arrivals(situation, each) for kind, each in ways.items()}
     holds = tables.holds(situation, ways[rule])
     settings = {"rule": rule, "late_s": late, "max_hold_s": rules[rule].most}
-    settings |= {"short_hold_s": int(short_hold_s), "replications": replications, "seed": seed}
+    settings |= {"short_hold_s": int(short_hold_s), "supplement": supplement}
+    settings |= {"replications": drivers.replications, "seed": seed}
     return Replanning(
         curves[rule],
-        _driven(situation, points, Drivers(model, replications, seed), progress),
+        tipping,
         holds,
         tables.handling(situation, rules[rule], points[rule], holds),
         curves,
-        _summary(situation, rules[rule], late) | settings | {"supplement": supplement},
-        _cautions(situation),
+        _summary(situation, rules[rule], late) | settings,
+        _conflicts(situation) + (_undriven(tipping) if drivers.replications else []),
         situation,
         rules[rule],
     )
@@ -117,38 +120,6 @@ def _rules(most: int, short: int) -> dict[str, Rule]:
     return dict(zip(KINDS, rules if most else rules[:1], strict=False))
 
 
-def _driven(
-    situation: Situation,
-    points: Mapping[str, Sequence[TippingPoint]],
-    drivers: Drivers,
-    progress: Progress | None,
-) -> pd.DataFrame:
-    """A row for each train that changes places at a tipping point."""
-    every = [(kind, point) for kind, own in points.items() for point in own]
-    verdicts: dict[object, Verdict] = {}
-    rows = []
-    for done, (kind, point) in enumerate(every, 1):
-        key = (point.late, *point.changes, point.old.arrival, point.new.arrival)
-        if drivers.replications and key not in verdicts:
-            verdicts[key] = verdict(situation, point, drivers)
-        if drivers.replications and progress:
-            progress("Driving both orders", done, len(every))
-        found = verdicts.get(key, Verdict())
-        rows += [
-            (
-                kind,
-                point.late,
-                each.other_train,
-                each.station,
-                each.order,
-                action(point.changes),
-                *found,
-            )
-            for each in point.changes
-        ]
-    return pd.DataFrame(rows, columns=_TIPPING)
-
-
 def _summary(situation: Situation, rule: Rule, late: int | None) -> dict[str, Any]:
     train = situation.late.train
     return {
@@ -163,7 +134,7 @@ def _summary(situation: Situation, rule: Rule, late: int | None) -> dict[str, An
     }
 
 
-def _cautions(situation: Situation) -> list[str]:
+def _conflicts(situation: Situation) -> list[str]:
     late, others = situation.late, situation.others
     overlapped = {
         others.name_of(taken): None
@@ -179,3 +150,13 @@ def _cautions(situation: Situation) -> list[str]:
         "so its plans differ from the timetable from the start."
     )
     return [said] * bool(names)
+
+
+def _undriven(points: pd.DataFrame) -> list[str]:
+    left = points["late_s"][points["chance_better"].isna()]
+    if left.empty:
+        return []
+    return [
+        f"To save time, the tipping points from {tables.minutes(left.min())} min on were not "
+        "driven. Give a number of replications to drive them all."
+    ]

@@ -1,6 +1,6 @@
 """The best ways under a rule, as tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -11,6 +11,7 @@ from rail_ops.replanning.flex.problem import Rule
 from rail_ops.replanning.orders import TippingPoint, action, changes, order_of, planned_order
 from rail_ops.replanning.railway.situation import Situation
 from rail_ops.replanning.railway.timetables import broken_turns
+from rail_ops.replanning.trials import Verdict
 
 _LATE = ("late_from_s", "late_until_s")
 _ARRIVAL = ("arrival_from_s", "arrival_until_s")
@@ -40,6 +41,22 @@ def _goes_on(one: tuple[int, int, int, int], other: tuple[int, int, int, int]) -
         one[1] - one[0]
     )
     return one[3] == other[2] and straight
+
+
+def tipping(
+    points: Mapping[str, Sequence[TippingPoint]], verdicts: Mapping[Hashable, Verdict]
+) -> pd.DataFrame:
+    """A row for each train that changes places at a tipping point."""
+    rows = []
+    for kind, own in points.items():
+        for point in own:
+            said, verdict = action(point.changes), verdicts.get(point.key, Verdict())
+            rows += [
+                (kind, point.late, name, station, order, said, *verdict)
+                for order, name, station in point.changes
+            ]
+    columns = ["kind", "late_s", "other_train", "station", "order", "action"]
+    return pd.DataFrame(rows, columns=[*columns, "chance_better", "saving_s"])
 
 
 def held_in(situation: Situation, plan: Plan) -> dict[Held, int]:

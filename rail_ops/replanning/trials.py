@@ -2,12 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from rail_kit.arrays import Floats
+from rail_kit.parallel import Progress
 from rail_ops.capacity.trials import Drivers, on_its_own
 from rail_ops.replanning.flex.plans import Plan
 from rail_ops.replanning.orders import TippingPoint
@@ -24,15 +25,41 @@ class Verdict(NamedTuple):
     saving: float = math.nan
 
 
-def verdict(situation: Situation, point: TippingPoint, drivers: Drivers) -> Verdict:
-    """The late train runs with those that are held or change places. Both orders have the same
-    drivers and random delays."""
+def verdicts(
+    situation: Situation,
+    points: Iterable[TippingPoint],
+    drivers: Drivers,
+    most_km: float,
+    progress: Progress | None,
+) -> dict[Hashable, Verdict]:
+    """By the points' keys. The least delays come first, until `most_km` have been driven.
+
+    Both orders have the same drivers and the same random delays.
+    """
+    distinct = {point.key: point for point in sorted(points, key=lambda point: point.late)}
+    trials = []
+    for point in distinct.values():
+        if most_km <= 0 or not drivers.replications:
+            break
+        trains = _involved(situation, point)
+        runs = [each.run for train in trains for each in situation.traffic.runs(train)]
+        most_km -= 2 * drivers.replications * sum(run.end - run.start for run in runs) / 1000
+        trials.append((point, trains))
+    found = {}
+    for point, trains in trials:
+        old, new = (_total_delays(situation, at, trains, drivers) for at in (point.old, point.new))
+        saved = np.round(old - new)
+        found[point.key] = Verdict(float(np.mean(np.sign(saved) + 1) / 2), float(np.median(saved)))
+        if progress:
+            progress("Driving both orders", len(found), len(trials))
+    return found
+
+
+def _involved(situation: Situation, point: TippingPoint) -> list[PlannedTrain]:
+    """The late train, and those that are held or change places."""
     changed = [services_of(situation, plan) for plan in (point.old, point.new)]
     names = {change.other_train for change in point.changes}.union(*changed)
-    trains = [train for train in situation.layout.trains if train.name in names]
-    old, new = (_total_delays(situation, plan, trains, drivers) for plan in (point.old, point.new))
-    saved = np.round(old - new)
-    return Verdict(float(np.mean((np.sign(saved) + 1) / 2)), float(np.median(saved)))
+    return [train for train in situation.layout.trains if train.name in names]
 
 
 def _total_delays(

@@ -42,8 +42,9 @@ def command(
     ] = None,
     model: shared.ModelFile = "published",
     replications: Annotated[
-        int, Option(help="How often drivers try both orders; with 0, no chance is given.")
-    ] = 10,
+        int | None,
+        Option(help="How often drivers try both orders: 10, on a busy line for the first points."),
+    ] = None,
     seed: shared.Seed = 0,
     report: Annotated[bool, Option(help="Draw report.html.")] = True,
 ) -> None:

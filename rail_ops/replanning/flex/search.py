@@ -204,11 +204,11 @@ class FlexSearch(Search):
         stage, to_go = _stage(other), self.to_go[other.node]
         for train, (run, clear) in one.terms.followed.items():
             theirs = other.terms.followed.get(train, (-1, 0))
-            if theirs < (run, clear) and self._reach.could_hold(
-                train, run, stage, other.at(ready), to_go
-            ):
-                if theirs[0] < run or self._reach.could_pass(train, run, stage, theirs[1] + to_go):
-                    return False
+            freer = theirs < (run, clear) and (
+                theirs[0] < run or self._reach.could_pass(train, run, stage, theirs[1] + to_go)
+            )
+            if freer and self._reach.could_hold(train, run, stage, other.at(ready), to_go):
+                return False
         return True
 
     def _past(self, one: Label, other: Label, arrival: int) -> set[int]:

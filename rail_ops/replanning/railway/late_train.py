@@ -47,7 +47,7 @@ class LateTrain:
         try:
             self._calls, steps = self._on_any_track(supplement)
         except InputError:  # it is too long for a track on which the timetable has it turn
-            self._calls, steps, supplement = list(self._stops), list(self._planned_stops()), -1.0
+            self._calls, steps, supplement = list(self._stops), list(self._planned_stops()), 0.0
         self.stations = {lane.station for lane in self._lanes if lane} | {
             step.target.spot.station for step in steps if isinstance(step.target, At)
         }

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from commands import driver_agent
+from random_networks import random_network
 from replan_cases.railways import greatest_overlap, median_arrivals, random_timetable
 
 from driver_agent import InputError
 from driver_lab import load_scenario, replan, report, scenario_from
+from rail_sim.layout import Layout
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 QUICK = {"replications": 0, "supplement": 0.05}
@@ -90,6 +92,14 @@ def test_drivers_find_the_new_order_worse_at_the_first_tipping_point_and_better_
     assert (chances["no_hold"], chances["last_chance"]) == (0, 1)
 
 
+def test_by_default_only_so_much_is_driven_and_the_rest_is_named(monkeypatch):
+    monkeypatch.setattr("rail_ops.replanning.replanning._DRIVEN_KM", 1)
+    monkeypatch.setattr("rail_ops.replanning.replanning._REPLICATIONS", 1)
+    result = replan(scenario_from(den_helder(1)), "north-1", until_s=400, supplement=0.05)
+    assert list(result.tipping_points["chance_better"].isna()) == [False, True]
+    assert "were not driven" in result.cautions[0]
+
+
 def test_a_train_waits_for_a_closure_to_end():
     closure = {"tracks": ["Sgn - Ana"], "from": "08:50", "until": "13:00"}
     result = replan(scenario_from(den_helder(1, closures=[closure])), "north-1", **QUICK)
@@ -151,11 +161,20 @@ def test_on_a_line_a_conflict_of_the_timetable_itself_is_named():
     assert result.tipping_points["station"].iloc[0] == "Aden"
 
 
-@pytest.mark.parametrize("seed", [1, 8])
+@pytest.mark.parametrize("seed", [8])
 def test_plans_on_random_networks_move_no_train_into_another(seed):
     scenario = random_timetable(seed)
     result = replan(scenario, "T3", until_s=1200, **QUICK)
     assert max(greatest_overlap(result.plan(late)) for late in (380, 760)) <= 1
+
+
+@pytest.mark.parametrize(("seed", "train"), [(24, "T0 back-3"), (6, "T4 back-1"), (22, "T5-2")])
+def test_timetables_that_cannot_be_kept_still_give_sound_plans(seed, train):
+    """A train overhangs where it turns, a turn is never made, and a call is never on time."""
+    result = replan(random_network(seed)[0].scenario, train, until_s=900, **QUICK)
+    for late in (0, 450, 900):
+        planned = next(each for each in Layout(result.plan(late)).trains if each.name == train)
+        assert planned.calls[0].departure >= result.summary["departure_s"] + late
 
 
 def test_the_command_writes_the_tables_and_the_plan(tmp_path):

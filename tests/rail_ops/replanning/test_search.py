@@ -125,7 +125,8 @@ def test_a_held_train_comes_late_to_where_the_late_train_waits_for_it():
 
 
 def test_random_networks_give_the_arrivals_and_losses_of_brute_force():
-    tally = sum((searched.compare(random_case(seed)) for seed in range(12)), Counter())
+    seeds = [*range(10), 377, 382, 423]  # in the last three, a held train is followed and passed
+    tally = sum((searched.compare(random_case(seed)) for seed in seeds), Counter())
     assert set(tally) == {"delays", "plans", "gains"}
     assert tally["gains"] > 30
 
