@@ -1,7 +1,7 @@
 """The trains of a timetable as they are planned to run, and the track that this takes."""
 
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +43,7 @@ class Traffic:
         self.layout = layout
         self.places: Places = places_of(layout)
         self._runs: dict[object, list[PlannedRun]] = {}
+        self._fastest = cache(fastest)  # trains with times of their own still share legs
 
     def runs(self, train: PlannedTrain) -> list[PlannedRun]:
         turn = None
@@ -72,7 +73,7 @@ class Traffic:
         leaves: Activity = "V" if calls[0].stops else "D"
         for leg, first, last, origin in _stop_to_stop(train):
             call, speed = calls[last], 0.0 if first else calls[0].entry_speed
-            least = fastest(leg, origin, call.position, speed, call.stops, call.on_red)
+            least = self._fastest(leg, origin, call.position, speed, call.stops, call.on_red)
             knots = _knots(calls[first + 1 : last + 1], least, left, start)
             arrival, soonest = round(knots[-1, 1]), round(knots[-1, 2])
             leaving = arrival + round(call.least_dwell * call.stops)

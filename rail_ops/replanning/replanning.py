@@ -74,7 +74,7 @@ def replan(
     tipping = tables.tipping(points, driven)
     curves = {kind: tables.arrivals(situation, each) for kind, each in ways.items()}
     holds = tables.holds(situation, ways[rule])
-    settings = {"rule": rule, "late_s": late, "max_hold_s": rules[rule].most}
+    settings: dict[str, object] = {"rule": rule, "late_s": late, "max_hold_s": rules[rule].most}
     settings |= {"short_hold_s": int(short_hold_s), "supplement": supplement}
     settings |= {"replications": drivers.replications, "seed": seed}
     return Replanning(

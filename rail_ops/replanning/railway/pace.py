@@ -16,12 +16,15 @@ _KEPT_BY = 0.75  # of the drivers
 
 
 def driven_supplement(traffic: Traffic, train: PlannedTrain, drivers: Drivers) -> float:
-    """The share that they add to its fastest run, when it is alone and cannot be on time."""
+    """The share that they add to its fastest run, when it is alone and cannot be on time.
+
+    It is never less than planned blocking times assume.
+    """
     hurried = replace(on_its_own(train), calls=tuple(_hurried(traffic, train)), entry_delay=None)
     outcomes = drivers.drive(traffic.layout.with_trains([hurried]))
     times = [sum(ride.driving_time_s for ride in outcome.rides) for outcome in outcomes]
     fastest = sum(run.least for run in traffic.runs(train)) / TIGHTEST
-    return round(max(float(np.quantile(times, _KEPT_BY)) / fastest - 1, 0.0), 3)
+    return round(max(float(np.quantile(times, _KEPT_BY)) / fastest, TIGHTEST) - 1, 3)
 
 
 def _hurried(traffic: Traffic, train: PlannedTrain) -> Iterator[Call]:
