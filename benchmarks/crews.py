@@ -18,7 +18,7 @@ import pandas as pd
 from crew_cases import checker, dutch, made_up, orlib, trials
 
 from driver_lab import duties, reschedule
-from rail_kit.tables.cells import clock
+from rail_kit.phrases import clock
 
 SITES = {
     "Groningen-Zwolle": ("GN", "ZL", "16:00", "17:00"),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from rail_kit.tables.cells import clock
+from rail_kit.phrases import clock
 
 FIRST_HOUR, HOURS = 6, 18
 

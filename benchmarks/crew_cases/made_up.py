@@ -4,7 +4,7 @@ from random import Random
 
 import pandas as pd
 
-from rail_kit.tables.cells import clock
+from rail_kit.phrases import clock
 
 
 def railway(

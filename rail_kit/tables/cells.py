@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
 from pathlib import Path
 from typing import TypeAlias
 
@@ -80,9 +79,3 @@ def read_clock(text: str, what: str) -> int:
     if times.dated or times.zoned or np.isnan(times.seconds[0]):
         raise InputError(f"{what}: {text!r} is not a time of the form HH:MM or HH:MM:SS")
     return round(float(times.seconds[0]))
-
-
-@lru_cache(maxsize=4096)
-def clock(seconds: int) -> str:
-    minutes, rest = divmod(seconds, 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from driver_agent.errors import InputError
 from rail_kit.notices import NOTICES
-from rail_kit.tables.cells import clock, read_clock
+from rail_kit.phrases import clock
+from rail_kit.tables.cells import read_clock
 from rail_ops.crews.tables.timetable import Stop, Timetable, Train, stations_of
 
 _LONGEST_DELAY_MIN = 1440

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from rail_kit import limits
-from rail_kit.tables.cells import clock
+from rail_kit.phrases import clock
 from rail_ops.crews.disruptions import require_known
 from rail_ops.crews.rules import CrewRules
 from rail_ops.crews.tables.duties import Row

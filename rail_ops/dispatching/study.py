@@ -9,7 +9,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from driver_agent import InputError, Model, load_model
+from driver_agent import InputError, Model
 from rail_kit.limits import DISPATCHED_HOURS, DISPATCHED_TRIPS, FLEET, at_most
 from rail_kit.parallel import Progress, each
 from rail_kit.toml_files import faults_in
@@ -18,6 +18,7 @@ from rail_ops.dispatching.railway import Railway, railway_of
 from rail_ops.dispatching.resources import check_drivers, trains_needed
 from rail_ops.dispatching.result import Dispatch, gather
 from rail_ops.dispatching.trial import CREWS, Trial
+from rail_sim.replications.simulation import open_model
 from rail_sim.scenario.format import AnyScenario, NetworkScenario, load_scenario
 from rail_sim.scenario.soundness import require
 
@@ -71,7 +72,7 @@ def dispatch(
         replace(own.drivers, per_shift=drivers or own.drivers.per_shift),
         railway.start_s + warm_up * _HOUR,
         railway.start_s + hours * _HOUR,
-        model if isinstance(model, Model) else load_model(model or "published"),
+        open_model(model),
         driver,
         seed,
         trajectories,

@@ -1,6 +1,5 @@
 """`driver-agent dispatch`."""
 
-import json
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -8,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from driver_lab.cli import options
-from driver_lab.cli.terminal import progress_bars, say, show_table, warn, warn_of_leftovers
+from driver_lab.cli.planning.results import ResultFolder
+from driver_lab.cli.terminal import progress_bars, say, show_first, show_table, warn
 
 if TYPE_CHECKING:
     from rail_ops.dispatching.result import Dispatch
@@ -66,18 +66,17 @@ def command(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Keep lines running without a timetable, by rules that each terminal applies alone."""
-    from rail_kit.output import check_results, write_files
+    from driver_lab import report as pages
     from rail_ops.dispatching.study import dispatch
     from rail_sim.replications.simulation import cluster
 
-    wanted = dict.fromkeys(["departures.csv", "lines.csv", "summary.json"], True) | {
+    optional = {
         "drivers.csv": crews is not Crews.none,
         "strategies.csv": compare or report,
         "fleets.csv": least_fleet is not None,
-        "report.html": report,
     }
-    paths = [out / name for name in wanted if wanted[name]]
-    check_results(paths, [scenario, model])
+    files = ["departures.csv", "lines.csv", "summary.json"]
+    folder = ResultFolder(out, files, report, [scenario, model], optional)
     with cluster(scheduler), progress_bars() as progress:
         result = dispatch(
             scenario,
@@ -98,33 +97,15 @@ def command(
             trajectories=int(report),
             progress=progress,
         )
-    write_files({path: _content(result, path.stem) for path in paths})
-    _show(result)
-    warn_of_leftovers(out, wanted)
-    say(f"Wrote {out}")
-
-
-def _content(result: "Dispatch", name: str) -> str:
-    from rail_kit.tables import to_csv
-
-    if name == "report":
-        from driver_lab.report import dispatch_report
-
-        return dispatch_report(result)
-    if name == "summary":
-        return json.dumps(result.summary, indent=2) + "\n"
-    return to_csv(getattr(result, name).round(4))
+    folder.write(result, lambda: pages.dispatch_report(result), _show)
 
 
 def _show(result: "Dispatch") -> None:
     from driver_lab.report.pages.planning import dispatch_tables as tables
 
     say(result.finding)
-    header, rows = tables.by_line(result)
     say("")
-    show_table(header, rows[:_SHOWN], names=3)
-    if len(rows) > _SHOWN:
-        say(f"... and {len(rows) - _SHOWN:,} more in lines.csv")
+    show_first(_SHOWN, tables.by_line(result), "lines.csv", names=3)
     for results in filter(None, (result.searched, result.compared)):
         header, rows = tables.side_by_side(results)
         say("")

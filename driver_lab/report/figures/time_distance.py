@@ -26,6 +26,7 @@ from driver_lab.report.figures.style import (
     text_width,
 )
 from rail_kit.arrays import Floats
+from rail_kit.phrases import full_clock
 
 _MOST_NAMES = 100  # of stations
 _LINE_HEIGHT = 0.17  # inches that a station's name needs
@@ -166,5 +167,6 @@ def _finish(figure: Figure, axes: Axes) -> Figure:
 
 
 def clock(time: float, with_seconds: bool = False) -> str:
-    minutes, seconds = divmod(round(time) % 86_400, 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + f":{seconds:02}" * with_seconds
+    """The time of day, whichever day it is."""
+    text = full_clock(round(time) % 86_400)
+    return text if with_seconds else text[:-3]

@@ -8,6 +8,7 @@ from driver_agent import Model
 from driver_lab.studies.calibration.tuning import tune
 from driver_lab.studies.observation import driving_times
 from fitting.rides import REST_SPEED, Run
+from rail_kit.phrases import full_clock
 from rail_sim.scenario.format import Call, Scenario, Service
 
 
@@ -32,7 +33,7 @@ def _train(run: Run, services: Sequence[Service]) -> Service:
     ends = {run.origin, run.destination}
     like = max(services, key=lambda each: len(ends & {call.station for call in each.calls}))
     planned = run.surroundings and run.surroundings.planned_s
-    arrival = _clock(round(planned)) if planned else None
+    arrival = full_clock(round(planned)) if planned else None
     return Service(
         name=f"{run.origin} to {run.destination}",
         stock=like.stock,
@@ -42,10 +43,6 @@ def _train(run: Run, services: Sequence[Service]) -> Service:
             Call(station=run.destination, arrival=arrival),
         ),
     )
-
-
-def _clock(seconds: int) -> str:
-    return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
 
 def tuned_to_runs(

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from driver_agent.errors import InputError
-from rail_kit.tables.cells import clock
+from rail_kit.phrases import clock
 from rail_ops.crews.network import Network
 from rail_ops.crews.repair.drivers import Leg
 from rail_ops.crews.tables.duties import MOVES, ON_A_TRAIN, Duty, Row

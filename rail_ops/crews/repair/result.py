@@ -6,8 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from rail_kit.phrases import counted, listed
-from rail_kit.tables.cells import clock
+from rail_kit.phrases import clock, counted, listed
 from rail_ops.crews.repair.drivers import Driver, Leg, Plan, drives_of
 from rail_ops.crews.repair.rows import Itinerary, itinerary, new_duty, write_out
 from rail_ops.crews.repair.situation import Situation

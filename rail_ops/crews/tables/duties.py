@@ -7,10 +7,10 @@ from typing import NamedTuple
 import pandas as pd
 
 from rail_kit import limits
+from rail_kit.phrases import clock
 from rail_kit.tables import Header, Table
 from rail_kit.tables.cells import (
     TableSource,
-    clock,
     clock_columns,
     names,
     open_table,

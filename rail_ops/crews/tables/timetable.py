@@ -8,9 +8,9 @@ import pandas as pd
 
 from driver_agent.errors import InputError
 from rail_kit.notices import NOTICES
-from rail_kit.phrases import listed
+from rail_kit.phrases import clock, listed
 from rail_kit.tables import Header, Table
-from rail_kit.tables.cells import clock, clock_columns, names, run_on
+from rail_kit.tables.cells import clock_columns, names, run_on
 
 _COLUMNS = ("train", "station", "arrival", "departure")
 

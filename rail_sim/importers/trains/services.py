@@ -7,6 +7,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from rail_kit.gtfs import Trip
+from rail_kit.phrases import clock
 from rail_sim.importers.trains.stock import Class, class_of
 from rail_sim.scenario.format import Call, Service
 
@@ -47,11 +48,6 @@ def train_of(trip: Trip, stock: str | None = None) -> Train:
             Halt(call.station.name, arrival, departure, call.stops, call.timed, platform, assumed)
         )
     return Train(trip.name, trip, rolling, tuple(halts))
-
-
-def clock(seconds: float) -> str:
-    minutes, second = divmod(round(seconds), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + f":{second:02}" * bool(second)
 
 
 def services_of(trains: Iterable[Train]) -> tuple[Service, ...]:

@@ -7,8 +7,7 @@ from markupsafe import Markup
 from driver_lab.report.figures.planning import dispatching as figures
 from driver_lab.report.pages.planning.dispatch_tables import by_line, side_by_side, violations
 from driver_lab.report.pages.rendering import embed, number, render
-from rail_kit.phrases import Table
-from rail_kit.tables.cells import clock
+from rail_kit.phrases import Table, clock
 from rail_ops.dispatching.result import Dispatch, details, headline
 
 _LINES_DRAWN = 8
