@@ -16,7 +16,7 @@ from request_cases.corridor import corridor, orders
 from track_checker import Checker
 
 from driver_lab import PathRequests, blocking_times, import_scenario, request, simulate
-from rail_ops.capacity.paths import clock
+from rail_kit.phrases import full_clock
 from rail_ops.capacity.traffic import start_of
 from rail_sim.replications.batches import layout_of
 from rail_sim.scenario.format import AnyScenario
@@ -115,7 +115,7 @@ def networks(count: int = 60) -> None:
         scenario = replace(layout.scenario, checks=(), trains=trains)
         stations, first = sorted(layout.network.graph.platforms), min(map(start_of, layout.trains))
         rows = [
-            (f"X{at}", *random.sample(stations, 2), clock(first + random.uniform(-600, 1800)))
+            (f"X{at}", *random.sample(stations, 2), full_clock(first + random.uniform(-600, 1800)))
             for at in range(4)
         ]
         queue = pd.DataFrame(rows, columns=_COLUMNS[:-1]).assign(stock=trains[0].stock)
@@ -134,7 +134,7 @@ def cologne() -> None:
             seen |= fresh
             fresh = {onward for lane in fresh for onward in lane.onward} - seen
         if ends := sorted({lane.station for lane in seen if lane.station} - {origin}):
-            ready = clock(random.uniform(6, 20) * 3600)
+            ready = full_clock(random.uniform(6, 20) * 3600)
             rows.append((f"X{len(rows)}", origin, random.choice(ends), ready, "regional"))
         if len(rows) == 50:
             break

@@ -11,7 +11,7 @@ from request_cases.corridor import corridor
 
 from driver_lab import NetworkScenario, scenario_from, simulate
 from driver_lab.scenario import Call, Service
-from rail_ops.capacity.paths import clock
+from rail_kit.phrases import full_clock
 from rail_ops.capacity.traffic import Traffic
 from rail_ops.capacity.windows import NEVER, free_of
 from rail_sim.layout import Layout, unroutable
@@ -64,7 +64,7 @@ def _timed(service: Service, start: int) -> Service:
     """Its times count from 0, and become times of day."""
 
     def moved(time: str | None) -> str | None:
-        return time and clock(start + pd.Timedelta(time).seconds)
+        return time and full_clock(start + pd.Timedelta(time).seconds)
 
     first, *rest = service.calls
     calls = (replace(first, departure="00:00:00"), *rest)
@@ -125,9 +125,9 @@ def _calls(way: list[str], stock: str, platform: str | None, random: Random) -> 
     time, hop = 0, (400 if platform else 660 if stock == "sprinter" else 480)
     for number, station in enumerate(way):
         if platform or stock == "sprinter" or number % 2 == 0 or station == way[-1]:
-            arrival = clock(time) if number else None
+            arrival = full_clock(time) if number else None
             time += random.randint(60, 150) * bool(number)
-            departure = clock(time) if station != way[-1] else None
+            departure = full_clock(time) if station != way[-1] else None
             yield Call(station=station, arrival=arrival, departure=departure, platform=platform)
         time += hop + random.randint(0, 30)
 

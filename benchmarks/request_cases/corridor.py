@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from driver_lab import scenario_from
-from rail_ops.capacity.paths import clock
+from rail_kit.phrases import full_clock
 from rail_sim.scenario.format import AnyScenario
 
 _APART = 15_000  # m
@@ -45,8 +45,8 @@ def corridor(stations: int = 11, count: int = 125, every_s: int = 1200) -> AnySc
 def _train(name: str, stock: str, stations: list[str], start: int, step: int) -> dict[str, Any]:
     calls = [
         {"station": station}
-        | ({"arrival": clock(3600 + start + at * step - 60)} if at else {})
-        | ({"departure": clock(3600 + start + at * step)} if station != stations[-1] else {})
+        | ({"arrival": full_clock(3600 + start + at * step - 60)} if at else {})
+        | ({"departure": full_clock(3600 + start + at * step)} if station != stations[-1] else {})
         for at, station in enumerate(stations)
     ]
     return {"name": name, "stock": stock, "kind": stock, "calls": calls}
@@ -58,7 +58,7 @@ def orders(count: int, stations: int = 11, hours: float = 24, least: int = 3) ->
     while len(rows) < count:
         origin, end = random.sample(range(stations), 2)
         if abs(origin - end) >= least:
-            ready = clock(3600 + random.uniform(0, hours * 3600))
+            ready = full_clock(3600 + random.uniform(0, hours * 3600))
             stock = random.choice(["freight", "sprinter", "intercity"])
             rows.append((f"X{len(rows)}", f"S{origin}", f"S{end}", ready, stock))
     return pd.DataFrame(rows, columns=["train", "from", "to", "ready", "stock"])

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from rail_kit.phrases import full_clock
 from rail_ops.capacity.search import Step
 from rail_ops.capacity.variants import At
 from rail_sim.scenario.format import Call
@@ -37,14 +38,11 @@ def calls_of(points: Sequence[Point]) -> tuple[Call, ...]:
         Call(
             station=point.station,
             platform=point.platform or None,
-            passing=None if point.stops else clock(point.arrival),
-            arrival=clock(point.arrival) if point.stops and index else None,
-            departure=clock(point.departure) if point.stops and index < len(points) - 1 else None,
+            passing=None if point.stops else full_clock(point.arrival),
+            arrival=full_clock(point.arrival) if point.stops and index else None,
+            departure=full_clock(point.departure)
+            if point.stops and index < len(points) - 1
+            else None,
         )
         for index, point in enumerate(points)
     )
-
-
-def clock(seconds: float) -> str:
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}:{rest:02}"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from driver_agent import Model, Settings
-from rail_ops.capacity.paths import clock
+from rail_kit.phrases import full_clock
 from rail_sim.hosts.outcome import Outcome
 from rail_sim.layout import Layout
 from rail_sim.layout.timetable import PlannedCall, PlannedTrain
@@ -51,7 +51,7 @@ def on_its_own(train: PlannedTrain) -> Service:
 
 def retimed(call: Call, planned: PlannedCall) -> Call:
     arrival, departure = (
-        None if time is None else clock(time) for time in (planned.arrival, planned.departure)
+        None if time is None else full_clock(time) for time in (planned.arrival, planned.departure)
     )
     platform = planned.platform or call.platform
     if call.passing:

@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from driver_agent import InputError, Model, load_model
+from driver_agent import InputError, Model
 from rail_kit.collector import collector_paused
-from rail_kit.limits import REPLANNED_SECONDS
+from rail_kit.limits import REPLANNED_SECONDS, within
 from rail_kit.parallel import Progress
 from rail_kit.phrases import listed
 from rail_ops.capacity.traffic import Traffic
@@ -24,7 +24,7 @@ from rail_ops.replanning.trials import verdicts
 from rail_sim.layout import Layout
 from rail_sim.layout.timetable import PlannedTrain
 from rail_sim.replications.batches import layout_of
-from rail_sim.replications.simulation import open_sound
+from rail_sim.replications.simulation import open_model, open_sound
 from rail_sim.scenario.format import AnyScenario
 
 _REPLICATIONS, _DRIVEN_KM = 10, 20_000  # unless the user gives a number
@@ -56,7 +56,7 @@ def replan(
     if rule not in KINDS:
         raise InputError(f"there is no rule {rule!r}; choose from {', '.join(KINDS)}")
     _check(late_s or 0, until_s, max_hold_s, short_hold_s, supplement or 0, replications or 0)
-    model = model if isinstance(model, Model) else load_model(model or "published")
+    model = open_model(model)
     late, until = None if late_s is None else math.ceil(late_s), math.ceil(until_s)
     rules = _rules(0 if rigid else int(max_hold_s), int(short_hold_s))
     rule = rule if rule in rules else "no_hold"
@@ -91,16 +91,12 @@ def replan(
 
 
 def _check(late: float, until: float, most: float, short: float, added: float, runs: int) -> None:
-    for name, value, lowest, highest in (
-        ("the delay", late, 0, REPLANNED_SECONDS),
-        ("the last delay", until, 1, REPLANNED_SECONDS),
-        ("the longest hold", most, 0, 3600),
-        ("a short hold", short, 0, 3600),
-        ("the supplement", added, 0, 1),
-        ("replications", runs, 0, 1000),
-    ):
-        if not lowest <= value <= highest:
-            raise InputError(f"{name} must be from {lowest} to {highest:,}, and is {value:g}")
+    within(late, 0, REPLANNED_SECONDS, "the delay")
+    within(until, 1, REPLANNED_SECONDS, "the last delay")
+    within(most, 0, 3600, "the longest hold")
+    within(short, 0, 3600, "a short hold")
+    within(added, 0, 1, "the supplement")
+    within(runs, 0, 1000, "replications")
 
 
 def _train_named(layout: Layout, name: str) -> PlannedTrain:

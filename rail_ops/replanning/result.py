@@ -8,8 +8,7 @@ from typing import Any
 import pandas as pd
 
 from driver_agent.errors import InputError
-from rail_kit.phrases import Table
-from rail_ops.capacity.paths import clock
+from rail_kit.phrases import Table, full_clock
 from rail_ops.replanning.flex.problem import Rule
 from rail_ops.replanning.railway.situation import Situation
 from rail_ops.replanning.railway.timetables import scenario_of
@@ -76,7 +75,7 @@ class Replanning:
         ]
         return (
             f"{minutes(late)} min late at {facts['from']}, {facts['train']} reaches {facts['to']} "
-            f"at {clock(plan.arrival)}, {minutes(plan.arrival - facts['due_s'])} min late. "
+            f"at {full_clock(plan.arrival)}, {minutes(plan.arrival - facts['due_s'])} min late. "
             + (f"Hold {' and '.join(held)}." if held else "No train is held.")
         )
 

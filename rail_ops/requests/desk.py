@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from driver_agent.errors import InputError
-from rail_kit.phrases import listed
-from rail_ops.capacity.paths import Point, Timing, calls_of, clock, points_of
+from rail_kit.phrases import full_clock, listed
+from rail_ops.capacity.paths import Point, Timing, calls_of, points_of
 from rail_ops.capacity.search import GOAL, by_origin, least_times
 from rail_ops.capacity.uses import Booking
 from rail_ops.capacity.variants import START, Variants
@@ -138,13 +138,13 @@ class Desk:
         answer.in_the_way = sorted(lead.check(free), key=lambda each: each.time)
         answer.service = _service(order, points_of(free))
         if free[-1][2] > deadline:
-            cause = f"even alone it would arrive at {clock(free[-1][2])}"
+            cause = f"even alone it would arrive at {full_clock(free[-1][2])}"
         elif answer.in_the_way:
             cause = f"its fastest run would meet {_who(answer.in_the_way)}"
         else:
             cause = "the agents offer no routes that join"
         nearest = lead.negotiate(order.ready, order.ready + HORIZON) if order.deadline else []
-        said = [f"no path arrives by {clock(deadline)}", cause]
+        said = [f"no path arrives by {full_clock(deadline)}", cause]
         said += [f"the nearest path {_times(path)}" for path in nearest]
         if order.deadline and (sooner := lead.latest(max(order.ready - _EARLIER, 0), deadline)):
             nearest.append(sooner)
@@ -180,7 +180,7 @@ def _bookings(order: Order, path: Path, variants: Variants) -> Iterator[Booking]
 
 
 def _times(path: Path) -> str:
-    return f"leaves at {clock(path.departure)} and arrives at {clock(path.arrival)}"
+    return f"leaves at {full_clock(path.departure)} and arrives at {full_clock(path.arrival)}"
 
 
 def _who(blockers: Sequence[Blocker]) -> str:

@@ -9,8 +9,7 @@ from typing import Any
 import pandas as pd
 from msgspec.structs import replace
 
-from rail_kit.phrases import Table, counted, listed
-from rail_ops.capacity.paths import clock
+from rail_kit.phrases import Table, counted, full_clock, listed
 from rail_ops.requests.agents.post import Said
 from rail_ops.requests.agents.staff import Area, Staff
 from rail_ops.requests.desk import Answer, Option
@@ -54,7 +53,7 @@ class PathRequests:
         rows: list[Sequence[str]] = [
             (
                 *names,
-                *("" if pd.isna(time) else clock(time) for time in (departure, arrival)),
+                *("" if pd.isna(time) else full_clock(time) for time in (departure, arrival)),
                 "" if pd.isna(chance) else f"{chance:.0%}",
             )
             for *names, departure, arrival, chance in self.answers[columns].to_numpy()
@@ -69,7 +68,7 @@ class PathRequests:
                 train,
                 "alternative " * other + str(number) + " (taken)" * ((train, number) in taken),
                 stops,
-                *map(clock, times),
+                *map(full_clock, times),
                 "" if pd.isna(chance) else f"{chance:.0%}",
             )
             for train, number, other, *times, stops, chance, _ in self.options.to_numpy()
@@ -136,7 +135,7 @@ def _calls(answers: Sequence[Answer]) -> pd.DataFrame:
 
 def _path(option: Option) -> tuple[object, ...]:
     stops = [
-        f"{point.station} {clock(point.arrival)}-{clock(point.departure)}"
+        f"{point.station} {full_clock(point.arrival)}-{full_clock(point.departure)}"
         for point in option.points[1:-1]
         if point.stops
     ]

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from driver_lab.cli import options as shared
 from driver_lab.cli.planning.results import ResultFolder
-from driver_lab.cli.terminal import progress_bars, say, show_table, warn, warn_of_leftovers
+from driver_lab.cli.terminal import progress_bars, say, show_first, warn, warn_of_leftovers
 
 if TYPE_CHECKING:
     from rail_ops.replanning.result import Replanning
@@ -79,11 +79,9 @@ def command(
 def _show(result: "Replanning") -> None:
     say(result.finding)
     tables = ((result.document(), 3, "handling"), (result.overview(), 2, "tipping_points"))
-    for (header, rows), names, file in tables:
-        if rows:
+    for table, names, file in tables:
+        if table[1]:
             say("")
-            show_table(header, rows[:_SHOWN], names=names)
-        if len(rows) > _SHOWN:
-            say(f"... and {len(rows) - _SHOWN:,} more in {file}.csv")
+            show_first(_SHOWN, table, f"{file}.csv", names=names)
     for caution in result.cautions:
         warn(caution)

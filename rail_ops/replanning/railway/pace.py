@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from msgspec.structs import replace
 
-from rail_ops.capacity.paths import clock
+from rail_kit.phrases import full_clock
 from rail_ops.capacity.traffic import TIGHTEST, Traffic
 from rail_ops.capacity.trials import Drivers, on_its_own
 from rail_sim.layout.timetable import PlannedTrain
@@ -33,7 +33,7 @@ def _hurried(traffic: Traffic, train: PlannedTrain) -> Iterator[Call]:
     ends += [until for leg in train.legs for until in leg.holds.values()]
     start, calls = max(ends, default=0.0), on_its_own(train).calls
     for number, call in enumerate(calls):
-        time = clock(start + number)
+        time = full_clock(start + number)
         if call.passing:
             yield replace(call, passing=time)
         else:

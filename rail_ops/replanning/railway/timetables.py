@@ -6,7 +6,8 @@ from itertools import groupby, takewhile
 import numpy as np
 from msgspec.structs import replace
 
-from rail_ops.capacity.paths import calls_of, clock
+from rail_kit.phrases import full_clock
+from rail_ops.capacity.paths import calls_of
 from rail_ops.capacity.traffic import start_of
 from rail_ops.capacity.trials import on_its_own
 from rail_ops.capacity.uses import Claim
@@ -100,7 +101,7 @@ def _held_service(runs: Sequence[tuple[TrainRun, Lateness]]) -> Service:
     for run, late in runs:
         for number, key, time in _retimed(run, late):
             key = "passing" if calls[number].passing else key
-            calls[number] = replace(calls[number], **{key: clock(time)})
+            calls[number] = replace(calls[number], **{key: full_clock(time)})
     return replace(service, calls=tuple(calls))
 
 

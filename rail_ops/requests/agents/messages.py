@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rail_kit.phrases import counted, listed
-from rail_ops.capacity.paths import Timing, clock
+from rail_kit.phrases import counted, full_clock, listed
+from rail_ops.capacity.paths import Timing
 from rail_ops.capacity.search import Node, Step
 from rail_ops.capacity.uses import Use
 from rail_ops.capacity.windows import Window
@@ -85,7 +85,7 @@ class Extend:
     last: bool
 
     def __str__(self) -> str:
-        return f"take on {counted(len(self.paths), 'path')}, to arrive by {clock(self.limit)}"
+        return f"take on {counted(len(self.paths), 'path')}, to arrive by {full_clock(self.limit)}"
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ class Enquiry:
 
     def __str__(self) -> str:
         times = [time for window in self.wanted.values() for time in window]
-        span = f"{clock(min(times))} and {clock(max(times))}"
+        span = f"{full_clock(min(times))} and {full_clock(max(times))}"
         call = "; last call" * self.last
         return f"when are {counted(len(self.wanted), 'route')} free between {span}{call}"
 
@@ -135,7 +135,7 @@ class Trace:
     time: int
 
     def __str__(self) -> str:
-        return f"give the times of path {self.path}, which ends at {clock(self.time)}"
+        return f"give the times of path {self.path}, which ends at {full_clock(self.time)}"
 
 
 @dataclass(frozen=True)
@@ -145,7 +145,7 @@ class Traced:
     time: int
 
     def __str__(self) -> str:
-        return f"it takes on path {self.path} at {clock(self.time)}"
+        return f"it takes on path {self.path} at {full_clock(self.time)}"
 
 
 @dataclass(frozen=True)
@@ -182,9 +182,11 @@ Reply = Extended | Offer | Traced | Blockers | None
 
 
 def _spans(windows: Sequence[Window]) -> str:
-    said = [f"{clock(first)}-{clock(last)}" for first, last in windows[:_SPELLED_OUT]]
+    said = [f"{full_clock(first)}-{full_clock(last)}" for first, last in windows[:_SPELLED_OUT]]
     return ", ".join([*said, *["..."] * (len(windows) > _SPELLED_OUT)])
 
 
 def _slots(slots: Sequence[Slot]) -> str:
-    return listed([f"route {slot.route} at {clock(slot.start)}" for slot in slots], _SPELLED_OUT)
+    return listed(
+        [f"route {slot.route} at {full_clock(slot.start)}" for slot in slots], _SPELLED_OUT
+    )

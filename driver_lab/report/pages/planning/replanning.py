@@ -3,7 +3,7 @@
 from driver_lab.report.figures.planning.arrivals import plot_arrivals
 from driver_lab.report.figures.planning.planned_paths import draw_among_others
 from driver_lab.report.pages.rendering import embed, render
-from rail_ops.capacity.paths import clock
+from rail_kit.phrases import full_clock
 from rail_ops.capacity.traffic import Traffic
 from rail_ops.replanning.result import KINDS, Replanning
 from rail_ops.replanning.tables import minutes
@@ -20,8 +20,8 @@ def replanning_report(result: Replanning) -> str:
         cautions=result.cautions,
         facts={
             "Timetable": facts["scenario"] or "unnamed",
-            "Leaves": f"{facts['from']}, {clock(facts['departure_s'])}",
-            "Due": f"{facts['to']}, {clock(facts['due_s'])}",
+            "Leaves": f"{facts['from']}, {full_clock(facts['departure_s'])}",
+            "Due": f"{facts['to']}, {full_clock(facts['due_s'])}",
             "Rule": KINDS[facts["rule"]],
             "Longest hold": f"{minutes(facts['max_hold_s'])} min",
         },
