@@ -1,6 +1,6 @@
 """Draws how `agent` drives a freight train, a metro and a high-speed train, early and late.
 
-    python benchmarks/driving_curves.py docs/timekeeping.png
+    python benchmarks/driving_curves.py docs/pictures/timekeeping.png
 
 The lines and the last two trains are made up.
 """
