@@ -65,6 +65,8 @@ def extensions() -> list[Extension]:
         if os.name == "posix":  # a fused multiply-add would round differently from Python
             extension.extra_compile_args = [*extension.extra_compile_args, "-ffp-contract=off"]
             extension.extra_compile_args.append("-g0")  # debugging symbols only slow the build
+        if sys.platform == "linux":
+            extension.extra_compile_args.append("-fno-plt")  # most calls go into the interpreter
     return compiled
 
 

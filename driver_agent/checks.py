@@ -13,7 +13,6 @@ from driver_agent.messages import (
     RouteChanged,
     ScenarioSettings,
     Signal,
-    SignalAspectImprovedOfNextSignal,
     SpeedAdvice,
     SpeedSign,
     SpeedSignPassageFrontTrain,
@@ -49,13 +48,16 @@ def _rising(name: str, positions: list[float]) -> None:
         last = position
 
 
-def check_state(time: float, state: TrainState) -> None:
+def check_state(time: float, state: TrainState) -> tuple[float, float, float]:
+    """Gives the position, speed and acceleration, since it is slow to read a field again."""
+    position, speed, acceleration = state.position, state.speed, state.acceleration
     within("time", time, -LATEST, LATEST)
-    within("state.position", state.position, -FARTHEST, FARTHEST)
-    within("state.speed", state.speed, 0.0, FASTEST)
-    within("state.acceleration", state.acceleration, -100.0, 100.0)
+    within("state.position", position, -FARTHEST, FARTHEST)
+    within("state.speed", speed, 0.0, FASTEST)
+    within("state.acceleration", acceleration, -100.0, 100.0)
     within("state.traction_lever", state.traction_lever, 0.0, 100.0)
     within("state.brake_lever", state.brake_lever, 0.0, 100.0)
+    return position, speed, acceleration
 
 
 def check_signals(signals: tuple[Signal, ...]) -> None:
@@ -77,9 +79,7 @@ def _check_signs(signs: tuple[SpeedSign, ...]) -> None:
 
 def check_details(message: Event) -> None:
     """All of an event but its time and state, for those that are not sent at every block."""
-    if type(message) is SignalAspectImprovedOfNextSignal:
-        check_signals(message.signals)
-    elif type(message) is SpeedSignPassageFrontTrain:
+    if type(message) is SpeedSignPassageFrontTrain:
         _check_signs(message.signs)
     elif type(message) is AtpImproved or type(message) is SpeedAdvice:
         _optional("speed", message.speed, _SLOWEST_LIMIT, FASTEST)

@@ -4,7 +4,7 @@ import math
 from random import Random
 from typing import Final
 
-from driver_agent.model import Distribution
+from driver_agent.model import Distribution, Regression
 
 _TRIES: Final = 200
 
@@ -21,21 +21,34 @@ class Law:
         self.personal = distribution.personal
 
 
+class Formula:
+    """A regression laid out for use, as a law is."""
+
+    def __init__(self, regression: Regression) -> None:
+        self._linear = regression.form == "linear"
+        self._a: float = regression.a
+        self._b: float = regression.b
+
+    def at(self, x: float) -> float:
+        return self._a * x + self._b if self._linear else self._a * math.pow(x, self._b)
+
+
 class Draws:
     """A driver's lasting trait is a share of the normal behind every draw from one law."""
 
     def __init__(self, laws: dict[str, Law], stream: str, person: str | None) -> None:
         """Without a `person`, the driver has no lasting traits."""
         self._laws = laws
-        self._random = Random(stream)
-        self._uniform = self._random.random
-        self._base = self._random.getrandbits(44) << 16
+        random = Random(stream)
+        self._uniform = random.random
+        self._seed = super(Random, random).seed  # the same for a whole number, and quicker
+        self._base = random.getrandbits(44) << 16
         self._traits: dict[str, float] = {}
         if person is not None:
-            own = Random(f"person/{person}")
+            own = Random(f"person/{person}").random
             # Every law takes its turn, so that making one personal leaves the others as they were.
             for name, law in laws.items():
-                first, second = own.random(), own.random()
+                first, second = own(), own()
                 if law.personal > 0.0:
                     self._traits[name] = _normal(first, second)
         self.log: dict[str, float] | None = None
@@ -43,7 +56,7 @@ class Draws:
     def begin_run(self) -> None:
         """Start afresh, so that two experiments with one seed share their draws on every run."""
         self._base += 1
-        self._random.seed(self._base)
+        self._seed(self._base)
 
     def chance(self) -> float:
         return self._uniform()

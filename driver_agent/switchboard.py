@@ -18,6 +18,7 @@ from driver_agent.messages import (
     Route,
     RouteChanged,
     ScenarioSettings,
+    SignalAspectImprovedOfNextSignal,
     SignalPassageFrontTrain,
     StopSignalDetermined,
     TimeTable,
@@ -42,7 +43,10 @@ class Switchboard:
 
     def send(self, message: Message) -> Reply:
         # On a msgspec class, isinstance takes several times as long as this.
-        if type(message) is SignalPassageFrontTrain:
+        if (
+            type(message) is SignalPassageFrontTrain
+            or type(message) is SignalAspectImprovedOfNextSignal
+        ):
             checks.check_signals(message.signals)
             return self._forward(message)
         if type(message) is DesiredPositionReached or type(message) is DesiredSpeedReached:
@@ -62,24 +66,24 @@ class Switchboard:
             return self._reverse(message)
         else:
             checks.check_details(message)
-            return self._forward(message)
+            return self._forward(message, rare=True)
         return NOTHING
 
-    def _forward(self, message: Event) -> Reply:
+    def _forward(self, message: Event, rare: bool = False) -> Reply:
         time, state = message.time, message.state
-        checks.check_state(time, state)
+        position, speed, acceleration = checks.check_state(time, state)
         name = state.train
         driver = self._driver(name, time)
         beliefs = driver.beliefs
-        if state.position < beliefs.position - 1.0:
+        if position < beliefs.position - 1.0:
             raise ProtocolError(
-                f"train {name!r} cannot move back, from {beliefs.position} to {state.position}"
+                f"train {name!r} cannot move back, from {beliefs.position} to {position}"
             )
-        if type(message) is StopSignalDetermined:
+        if rare and type(message) is StopSignalDetermined:
             beliefs.journey.determine_stop(message)
-        elif type(message) is RouteChanged:
+        elif rare and type(message) is RouteChanged:
             beliefs.journey.revise(name, message.plan, False)
-        beliefs.observe(time, state)
+        beliefs.observe(time, position, speed, acceleration)
         return self._account(name, driver, driver.think()) if driver.perceive(message) else NOTHING
 
     def _driver(self, name: str, time: float) -> Driver:
@@ -95,7 +99,7 @@ class Switchboard:
         return driver
 
     def _account(self, name: str, driver: Driver, reply: Reply) -> Reply:
-        action = reply.action
+        action = None if reply is NOTHING else reply.action
         if action is not None:
             self.actions += 1
             if driver.plan.rule.by_safety:

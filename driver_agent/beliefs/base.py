@@ -20,7 +20,6 @@ from driver_agent.messages import (
     RouteChanged,
     ScenarioSettings,
     Train,
-    TrainState,
 )
 from driver_agent.railway import atp_code, braking_distance, uzi_speed
 from driver_agent.settings import Settings
@@ -71,7 +70,7 @@ class Beliefs:
         self.origin = state.position  # of the present run from stop to stop
         self.departed = placed.time
         self.planned_time = math.inf
-        self.observe(placed.time, state)
+        self._observe_placement(placed)
 
     def _learn_route(self, placed: PlaceTrainInModel) -> None:
         stock, position = self.stock, placed.state.position
@@ -101,7 +100,7 @@ class Beliefs:
         self._learn_route(placed)
         self.position, self.advice = placed.state.position, math.inf
         self.controls.change_ends(self.position)
-        self.observe(placed.time, placed.state)
+        self._observe_placement(placed)
 
     def _limits_of(self, placed: PlaceTrainInModel) -> Limits:
         stock = self.stock
@@ -114,12 +113,15 @@ class Beliefs:
         weakest = max(0.5 * (self.stock.service_deceleration - self.slopes.steepest), 0.005)
         return braking_distance(fastest + 2.0, 0.0, weakest) + 60.0 * fastest
 
-    def observe(self, time: float, state: TrainState) -> None:
+    def _observe_placement(self, placed: PlaceTrainInModel) -> None:
+        state = placed.state
+        self.observe(placed.time, state.position, state.speed, state.acceleration)
+
+    def observe(self, time: float, position: float, speed: float, acceleration: float) -> None:
         self.time = time
-        self.position = max(self.position, state.position)
-        speed = state.speed
+        self.position = max(self.position, position)
         self.speed = speed if speed >= _AT_REST else 0.0
-        self.acceleration = state.acceleration
+        self.acceleration = acceleration
         if not self.slopes.known and self.speed > 0.0:
             self._feel_gradient()
         self.controls.check_hold(self.speed)

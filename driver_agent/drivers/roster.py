@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Final
 
 from driver_agent.beliefs.base import Beliefs
-from driver_agent.draws import Draws, Law
+from driver_agent.draws import Draws, Formula, Law
 from driver_agent.drivers.baselines import FlatOut, Paced
 from driver_agent.drivers.driver import Driver
 from driver_agent.drivers.human import Human
@@ -26,12 +26,12 @@ class Roster:
     ) -> None:
         if kind not in DRIVERS:
             raise InputError(f"there is no driver {kind!r}; choose from {', '.join(DRIVERS)}")
-        self._model = model
         self._kind = kind
         self._seed = seed
         self._settings = settings
         self._trees = Trees(model)
         self._laws = {name: Law(each) for name, each in model.distributions.items()}
+        self._formulas = {name: Formula(each) for name, each in model.regressions.items()}
         self._constants = {name: float(each.value) for name, each in model.constants.items()}
         self._styles = self._share_out({**STYLES, **styles})
 
@@ -76,7 +76,7 @@ class Roster:
         if self._kind == "paced":
             return Paced(beliefs, draws)
         mind = Mind(
-            self._model,
+            self._formulas,
             self._constants,
             self._trees,
             self._settings,

@@ -5,9 +5,8 @@ from typing import Final
 
 from driver_agent.beliefs.base import Beliefs
 from driver_agent.beliefs.controls import BRAKE
-from driver_agent.draws import Draws
+from driver_agent.draws import Draws, Formula
 from driver_agent.messages import TrainKind
-from driver_agent.model import Model
 from driver_agent.plan import SAME_SPEED, Plan, is_due
 from driver_agent.rules import Rule
 from driver_agent.settings import Settings
@@ -22,7 +21,7 @@ class Mind:
 
     def __init__(
         self,
-        model: Model,
+        formulas: dict[str, Formula],
         constants: dict[str, float],
         trees: Trees,
         settings: Settings,
@@ -30,7 +29,7 @@ class Mind:
         foresight: bool,
         kind: TrainKind,
     ) -> None:
-        self.model = model
+        self.formulas = formulas
         self._constants = constants
         self.styles_are_chosen = settings.style_shares is not None
         self.late = constants["late_s"] if settings.maintain_max else math.inf

@@ -116,7 +116,7 @@ class Stopping:
         end_speed = max(draws.draw(f"{self._prefix}_first_end_kmh", speed / KMH) * KMH, 1.0)
         due = time_until_emergency_curve(distance, speed, beliefs.stock.max_deceleration)
         due -= draws.draw(f"{self._prefix}_due_fall_s")
-        left = self._mind.model.regressions[f"{self._prefix}_first_end_m"](max(due, 0.0))
+        left = self._mind.formulas[f"{self._prefix}_first_end_m"].at(max(due, 0.0))
         rate = max(deceleration_over(distance - left, speed, end_speed), GENTLEST)
         # No driver aims to reach the end speed with less room than the final braking takes.
         return max(rate, min(deceleration_over(distance, speed, 0.0), 10.0)), end_speed
@@ -134,7 +134,7 @@ class Stopping:
 
     def _final_line(self) -> tuple[float, float, float]:
         """The final braking begins `a + b v + v^2 / 2c` before the stop."""
-        onset = self._mind.model.regressions[f"{self._prefix}_final_onset_m"]
+        onset = self._mind.formulas[f"{self._prefix}_final_onset_m"].at
         # As a line in m/s, through the regression at the speeds of a final braking.
         lead = max((onset(40.0) - onset(20.0)) / (20.0 * KMH), 0.0)
         offset = onset(20.0) - lead * 20.0 * KMH
@@ -226,7 +226,7 @@ class PlatformStop(Stopping):
 
     def _scout_gap(self, beliefs: Beliefs) -> float:
         limit = min(beliefs.limits.in_force, beliefs.stock.top_speed)
-        before = self._mind.model.regressions["stop_first_onset_m"](limit / KMH)
+        before = self._mind.formulas["stop_first_onset_m"].at(limit / KMH)
         return self._aim - before - beliefs.position
 
     def _notices(self, beliefs: Beliefs) -> bool:

@@ -85,7 +85,9 @@ def hurried(lever: float, haste: float) -> float:
 def draw_steps(mind: Mind) -> list[tuple[float, float]]:
     """The speed up to which each lever setting is used, on one run."""
     draws = mind.draws
-    version = "steep_" if mind.settings.acceleration_version == 2 else ""
+    steep = mind.settings.acceleration_version == 2
+    rise = "steep_traction_rise_percent" if steep else "traction_rise_percent"
+    band = "steep_traction_band_kmh" if steep else "traction_band_kmh"
     fullest = 1.0
     if mind.foresight:
         fullest = min(max(draws.draw("traction_share"), 0.2), 1.0)
@@ -93,8 +95,8 @@ def draw_steps(mind: Mind) -> list[tuple[float, float]]:
     lever, band_end = mind.briskness * mind.constant(start) / 100.0, 0.0
     steps: list[tuple[float, float]] = []
     while True:
-        lever += max(draws.draw(f"{version}traction_rise_percent"), 2.0) / 100.0
+        lever += max(draws.draw(rise), 2.0) / 100.0
         if lever >= 1.0:
             return [*steps, (math.inf, fullest)]
-        band_end += max(draws.draw(f"{version}traction_band_kmh"), 2.0)
+        band_end += max(draws.draw(band), 2.0)
         steps.append(((band_end + draws.draw("traction_scatter_kmh")) * KMH, lever * fullest))

@@ -4,8 +4,7 @@ import math
 from typing import Final
 
 from driver_agent.beliefs.stock import Stock
-from driver_agent.draws import Draws
-from driver_agent.model import Model
+from driver_agent.draws import Draws, Formula
 from driver_agent.railway import (
     KMH,
     ON_SIGHT_SPEED,
@@ -62,15 +61,17 @@ class StopShape:
         return speed_after(max(left - self.roll_distance, 0.0), self.speed, self.first_rate)
 
 
-def habitual_stop(habits: Habits, model: Model, stock: Stock, speed: float) -> StopShape:
+def habitual_stop(
+    habits: Habits, formulas: dict[str, Formula], stock: Stock, speed: float
+) -> StopShape:
     """The stop that section 3.4.3 gives for these draws, coming in at this speed."""
     hardest = _HARDEST * stock.service_deceleration
     onset = habits.due * speed + braking_distance(speed, 0.0, stock.max_deceleration)
     rolling, left = speed, onset
     if speed > SLOW:
         rolling = min(habits.roll_speed, speed)
-        left = model.regressions["stop_first_end_m"](max(habits.due - habits.due_fall, 0.0))
-    final = model.regressions["stop_final_onset_m"](rolling / KMH) + habits.final_scatter
+        left = formulas["stop_first_end_m"].at(max(habits.due - habits.due_fall, 0.0))
+    final = formulas["stop_final_onset_m"].at(rolling / KMH) + habits.final_scatter
     final_rate = min(max(deceleration_over(min(final, left), rolling, 0.0), GENTLEST), hardest)
     first_rate = max(
         deceleration_over(onset - left, speed, rolling), deceleration_over(onset, speed, 0.0)

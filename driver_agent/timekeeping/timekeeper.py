@@ -40,7 +40,9 @@ class Timekeeper:
         self._aim = mind.draws.draw("arrival_aim_s")
         self._goals: list[Goal] = []
         self._end = math.inf  # of the run, as the goals have it
-        self._stop = habitual_stop(self._habits, mind.model, beliefs.stock, self._run_in(beliefs))
+        self._stop = habitual_stop(
+            self._habits, mind.formulas, beliefs.stock, self._run_in(beliefs)
+        )
         self.manner = Manner(self._habits, self._stop, OWN_WAY, math.inf)
         self._forecast: Forecast | None = None
         self._goal_time = self._glanced = self._holds_until = 0.0
@@ -89,7 +91,7 @@ class Timekeeper:
             if slowed:
                 cost = self._in_haste(beliefs, beliefs.limits).time - fastest.time
         share = 1.0 + beliefs.supplement + ease_between(beliefs.route, beliefs.origin, self._end)
-        extra = self._mind.model.regressions["extra_time_s"](least)
+        extra = self._mind.formulas["extra_time_s"].at(least)
         return Times(least, share * least + extra + cost, after_passes)
 
     def _in_haste(self, beliefs: Beliefs, limits: Limits) -> Forecast:
@@ -144,7 +146,7 @@ class Timekeeper:
         hurried = picture.drive(Manner(habits, self._stop, HURRIED, math.inf))
         peak = max(min(hurried.peak, habits.pace * picture.highest), 1.0)
         speed = min(self._run_in(beliefs), max(peak, beliefs.speed))
-        self._stop = habitual_stop(habits, self._mind.model, beliefs.stock, speed)
+        self._stop = habitual_stop(habits, self._mind.formulas, beliefs.stock, speed)
         return Search(picture, habits, self._stop, peak, hurried).keeping(goals)
 
     def _next_look(self, beliefs: Beliefs, goal: float) -> float:

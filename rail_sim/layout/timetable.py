@@ -68,6 +68,8 @@ def read_calls(service: Service, rules: Rules, key: str) -> list[PlannedCall]:
 
 
 def later(call: PlannedCall, by: float) -> PlannedCall:
+    if call.arrival is None and call.departure is None:
+        return call
     arrival = None if call.arrival is None else call.arrival + by
     departure = None if call.departure is None else call.departure + by
     return call._replace(arrival=arrival, departure=departure)

@@ -3,6 +3,7 @@
 import math
 from typing import Final
 
+from driver_agent.drivers.driver import NOTHING
 from driver_agent.messages import (
     Action,
     DesiredPositionReached,
@@ -36,13 +37,16 @@ class Cab:
         self._replication.messages += 1
         self._idle_messages += 1
         reply = self._replication.send(message)
+        if reply is NOTHING:
+            return
         action = reply.action
         if action is not None:
             self._waiting = action
             if not self._locked:
                 self._prepare(action)
-        if reply.position_request is not None:
-            self.request = reply.position_request
+        request = reply.position_request
+        if request is not None:
+            self.request = request
 
     def _prepare(self, action: Action) -> None:
         motion = self._motion
