@@ -20,8 +20,10 @@ _SAID = {
     "ahead": "go ahead of {trains} from {station}",
 }
 
-Order = dict[tuple[str, int], int]
-"""Per zone on the way, with the station that it is in or after: how many trains go first."""
+_Visit = tuple[str, int]  # a station, and how often the train has been there before
+
+Order = dict[tuple[_Visit, int], int]
+"""Per zone on the way, with the visit that it is in or after: how many trains go first."""
 
 
 class Change(NamedTuple):
@@ -70,28 +72,30 @@ def planned_order(situation: Situation) -> Order:
 
 
 def _order(situation: Situation, plan: Plan, uses: Iterable[tuple[int, Use]]) -> Order:
-    order, station = {}, situation.late.train.calls[0].station
+    order, visited = {}, [situation.late.train.calls[0].station]
     for time, use in uses:
-        station = use.place if use.place in situation.late.stations else station
+        if use.place in situation.late.stations and use.place != visited[-1]:
+            visited.append(use.place)
+        visit = visited[-1], visited.count(visited[-1]) - 1
         for zone, _, end in use.claims:
             taken = situation.others.slack.zones.get(zone, [])
-            order[station, zone] = bisect_left(taken, time + end, key=lambda t: plan.moved(t)[0])
+            order[visit, zone] = bisect_left(taken, time + end, key=lambda t: plan.moved(t)[0])
     return order
 
 
 def changes(situation: Situation, old: Order, new: Order) -> list[Change]:
     """In the order of the way, and then of time."""
-    swapped: dict[tuple[str, bool], list[tuple[str, Taken]]] = defaultdict(list)
-    for (station, zone), now in new.items():
-        first, last = sorted((old.get((station, zone), now), now))
+    swapped: dict[tuple[str, bool], list[tuple[_Visit, Taken]]] = defaultdict(list)
+    for (visit, zone), now in new.items():
+        first, last = sorted((old.get((visit, zone), now), now))
         for taken in situation.others.slack.zones.get(zone, [])[first:last]:
-            swapped[situation.others.name_of(taken), now == last].append((station, taken))
-    found, stations = [], list(dict.fromkeys(station for station, _ in new))
-    in_order = sorted(swapped.items(), key=lambda at: (stations.index(at[1][0][0]), at[1][0][1]))
+            swapped[situation.others.name_of(taken), now == last].append((visit, taken))
+    found, visits = [], list(dict.fromkeys(visit for visit, _ in new))
+    in_order = sorted(swapped.items(), key=lambda at: (visits.index(at[1][0][0]), at[1][0][1]))
     for (name, behind), where in in_order:
         crosses = behind and _opposes(situation, [taken for _, taken in where])
         found.append(
-            Change("cross" if crosses else "behind" if behind else "ahead", name, where[0][0])
+            Change("cross" if crosses else "behind" if behind else "ahead", name, where[0][0][0])
         )
     return found
 

@@ -56,6 +56,8 @@ def replan(
     if rule not in KINDS:
         raise InputError(f"there is no rule {rule!r}; choose from {', '.join(KINDS)}")
     _check(late_s or 0, until_s, max_hold_s, short_hold_s, supplement or 0, replications or 0)
+    if rigid and rule in ("short_hold", "least_delay"):
+        raise InputError(f"the rule {rule} holds trains, and rigid holds none; give one of the two")
     model = open_model(model)
     late, until = None if late_s is None else math.ceil(late_s), math.ceil(until_s)
     rules = _rules(0 if rigid else int(max_hold_s), int(short_hold_s))
@@ -84,7 +86,9 @@ def replan(
         tables.handling(situation, rules[rule], points[rule], holds),
         curves,
         _summary(situation, rules[rule], late) | settings,
-        _conflicts(situation) + (_undriven(tipping) if drivers.replications else []),
+        _conflicts(situation)
+        + _crowding(situation)
+        + (_undriven(tipping) if drivers.replications else []),
         situation,
         rules[rule],
     )
@@ -144,6 +148,15 @@ def _conflicts(situation: Situation) -> list[str]:
     said = (
         f"Even on time, {late.train.name} needs track at the same time as {listed(names)}, "
         "so its plans differ from the timetable from the start."
+    )
+    return [said] * bool(names)
+
+
+def _crowding(situation: Situation) -> list[str]:
+    names = situation.others.in_conflict(situation.zones)
+    said = (
+        f"The timetable has conflicts among {listed(names, 4)}. Plans count on those trains "
+        "running on time, so an arrival behind them may be later than promised."
     )
     return [said] * bool(names)
 

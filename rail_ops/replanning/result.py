@@ -70,7 +70,7 @@ class Replanning:
     def _finding_at(self, late: int) -> str:
         facts, plan = self.summary, self._situation.plan(self._rule, late)
         held = [
-            f"{train} at {station} for {minutes(hold)} min"
+            f"{train} at {station} until it is {minutes(hold)} min late"
             for (train, station), hold in held_in(self._situation, plan).items()
         ]
         return (

@@ -21,7 +21,6 @@ from rail_sim.network.lanes import Lane
 
 # Among plans that are equally good, a run as planned costs nothing.
 _HURRY, _OTHER_TRACK, _EXTRA_STOP = 1, 3, 10
-_TURN_KEPT = 900  # s after the next train is due to leave, until which it needs that train's track
 
 
 class Visit(NamedTuple):
@@ -65,6 +64,19 @@ class LateTrain:
             else step
             for step in self.steps
         ]
+
+    def keep_turn(self, until: int) -> None:
+        """It takes another track than the next train's only if it arrives after this time."""
+        self.steps = [
+            step._replace(opens=max(step.opens, until + 1 - step.duration))
+            if step.parts and not step.waits and self._ends_off_plan(step.target)
+            else step
+            for step in self.steps
+        ]
+
+    def _ends_off_plan(self, node: Node) -> bool:
+        last = isinstance(node, At) and self._calls[node.stage] == len(self.train.calls) - 1
+        return last and self.is_off_plan(node)
 
     def uses(self, step: Step) -> list[tuple[int, Use]]:
         return [(offset, self._routes[route]) for _, route, offset in step.parts]
@@ -157,11 +169,7 @@ class LateTrain:
             call = self._calls[target.stage]
             extra = target.arrived and (call is None or not self.train.calls[call].stops)
             moved = self.is_off_plan(target)
-            step = step._replace(cost=_HURRY + _OTHER_TRACK * moved + _EXTRA_STOP * extra)
-            if moved and call == len(self.train.calls) - 1 and self.train.becomes is not None:
-                given_up = start_of(self._layout.trains[self.train.becomes]) + _TURN_KEPT
-                step = step._replace(opens=max(step.opens, given_up - step.duration))
-            yield step
+            yield step._replace(cost=_HURRY + _OTHER_TRACK * moved + _EXTRA_STOP * extra)
         elif step.origin != START or not self.is_off_plan(target):
             yield step
         elif isinstance(target, At) and self._fits(target.spot.lane):

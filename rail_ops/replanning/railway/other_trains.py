@@ -12,6 +12,8 @@ from rail_sim.layout import Layout
 from rail_sim.layout.timetable import PlannedTrain
 
 _CLOSED, _OURS = -1, -2  # in place of a working's number
+_TURN_KEPT = 900  # s for which the next train may wait for its vehicle, at the most
+_NOTICED = 30  # s of overlap
 
 
 class TrainRun(NamedTuple):
@@ -71,6 +73,24 @@ class OtherTrains:
             if taken.end > stay.end
         )
         return min(starts, default=NEVER)
+
+    def last_turn(self, late: PlannedTrain) -> int:
+        """The latest arrival from which the late train could still become the next."""
+        following = self._layout.trains[late.becomes or 0]
+        own = [number for number, runs in enumerate(self.runs) if runs[0].train is following]
+        held = min(self.slack.buffer(own[0], 0), _TURN_KEPT) if own else 0
+        return start_of(following) + held - round(turning_time(self._layout, late))
+
+    def in_conflict(self, zones: Set[int]) -> list[str]:
+        """Those that need any of these zones at the same time as another of them."""
+        names = {
+            self.name_of(each): None
+            for zone in sorted(zones)
+            for pair in pairwise(self.slack.zones.get(zone, ()))
+            if pair[0].train != pair[1].train and pair[0].end - pair[1].start > _NOTICED
+            for each in pair
+        }
+        return [name for name in names if name != CLOSURE]
 
     def name_of(self, taken: Taken) -> str:
         return CLOSURE if taken.train == _CLOSED else self.runs[taken.train][taken.last].train.name

@@ -20,8 +20,11 @@ class Situation:
     ) -> None:
         self.traffic, self.layout, self.until = traffic, traffic.layout, until
         self.late = late = LateTrain(traffic, train, supplement)
-        zones = {need.zone for step in late.steps for need in late.needs(step)}
-        self.others = OtherTrains(self.traffic, train, zones, supplement, held)
+        self.zones = zones = {need.zone for step in late.steps for need in late.needs(step)}
+        turns = train.becomes is not None
+        self.others = OtherTrains(self.traffic, train, zones, supplement, held or turns)
+        if turns:
+            late.keep_turn(self.others.last_turn(train))
         if self.others.before:
             late.keep_platform(self.others.platform_needed())
         ready = (late.leaves, late.leaves + until)

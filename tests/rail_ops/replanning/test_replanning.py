@@ -155,9 +155,31 @@ def test_the_next_train_of_the_vehicle_waits_for_it_until_it_needs_another():
     assert trains_of(result.plan(last))["up-2"].entry_delay is None
 
 
+def test_once_its_turn_is_lost_a_train_takes_any_platform():
+    result = replan(EXAMPLES / "passing-loop.toml", "up-1", late_s=900, **QUICK)
+    assert result.summary["arrival_s"] < 8 * 3600 + 32 * 60
+    assert len(result.cautions) == 0
+
+
+def test_a_train_that_comes_back_is_told_the_station_at_which_it_waits():
+    out = {"station": "Aden", "departure": "08:00"}
+    turn = {"station": "Brill", "platform": "1", "arrival": "08:08", "departure": "08:13"}
+    shuttle = [out, turn, {"station": "Aden", "arrival": "08:21"}]
+    call = {"station": "Brill", "platform": "2", "arrival": "08:20", "departure": "08:23"}
+    down = [{"station": "Cole", "departure": "08:12"}, call, {"station": "Aden", "platform": "2"}]
+    tables = msgspec.to_builtins(load_scenario(EXAMPLES / "passing-loop.toml"))
+    tables["trains"] = [
+        {"name": name, "stock": "sprinter", "calls": calls}
+        for name, calls in (("shuttle", shuttle), ("down", down))
+    ]
+    result = replan(scenario_from(tables), "shuttle", rigid=True, until_s=700, **QUICK)
+    assert result.handling["action"].iloc[-1] == "go behind down from Brill"
+
+
 def test_on_a_line_a_conflict_of_the_timetable_itself_is_named():
     result = replan(EXAMPLES / "congested.toml", "S-4", **QUICK)
     assert "Even on time, S-4 needs track at the same time as" in result.cautions[0]
+    assert "may be later than promised" in result.cautions[1]
     assert result.tipping_points["station"].iloc[0] == "Aden"
 
 
