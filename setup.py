@@ -24,6 +24,7 @@ HOT = [
     "driver_agent/timekeeping/*.py",
     *(f"driver_agent/{name}.py" for name in ("checks", "draws", "plan", "railway", "safety")),
     *(f"driver_agent/{name}.py" for name in ("rules", "styles", "switchboard", "trees")),
+    "driver_agent/formula.py",
     "rail_sim/hosts/builtin/**/*.py",
     *(f"rail_sim/hosts/{name}.py" for name in ("atp", "logbook")),
     *(f"rail_sim/signalling/{name}.py" for name in ("arbiter", "interlocking", "occupant")),

@@ -4,7 +4,7 @@ import math
 from random import Random
 from typing import Final
 
-from driver_agent.model import Distribution, Regression
+from driver_agent.model import Distribution
 
 _TRIES: Final = 200
 
@@ -19,18 +19,6 @@ class Law:
         self.low = -math.inf if distribution.low is None else distribution.low
         self.high = math.inf if distribution.high is None else distribution.high
         self.personal = distribution.personal
-
-
-class Formula:
-    """A regression laid out for use, as a law is."""
-
-    def __init__(self, regression: Regression) -> None:
-        self._linear = regression.form == "linear"
-        self._a: float = regression.a
-        self._b: float = regression.b
-
-    def at(self, x: float) -> float:
-        return self._a * x + self._b if self._linear else self._a * math.pow(x, self._b)
 
 
 class Draws:

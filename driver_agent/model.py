@@ -10,6 +10,7 @@ from msgspec import Meta, Struct
 
 from driver_agent.documents import json_fault, plain_words, read_document
 from driver_agent.errors import InputError
+from driver_agent.formula import Formula
 from driver_agent.ranges import out_of_range
 from driver_agent.situations import ATTRIBUTES, Choice, Situation
 
@@ -70,7 +71,11 @@ class Regression(_Parameter, frozen=True, kw_only=True):
     r2: float | None = None
 
     def __call__(self, x: float) -> float:
-        return self.a * x + self.b if self.form == "linear" else self.a * math.pow(x, self.b)
+        return formula_of(self).at(x)
+
+
+def formula_of(regression: Regression) -> Formula:
+    return Formula(regression.form == "linear", float(regression.a), float(regression.b))
 
 
 class Constant(_Parameter, frozen=True, kw_only=True):

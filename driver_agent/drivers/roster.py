@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Final
 
 from driver_agent.beliefs.base import Beliefs
-from driver_agent.draws import Draws, Formula, Law
+from driver_agent.draws import Draws, Law
 from driver_agent.drivers.baselines import FlatOut, Paced
 from driver_agent.drivers.driver import Driver
 from driver_agent.drivers.human import Human
@@ -12,7 +12,7 @@ from driver_agent.drivers.pilot import Pilot
 from driver_agent.errors import InputError
 from driver_agent.manoeuvres.mind import Mind
 from driver_agent.messages import PlaceTrainInModel, ScenarioSettings, Train
-from driver_agent.model import Model
+from driver_agent.model import Model, formula_of
 from driver_agent.settings import Settings
 from driver_agent.styles import STYLES, Style, follow_advice
 from driver_agent.trees import Trees
@@ -31,7 +31,7 @@ class Roster:
         self._settings = settings
         self._trees = Trees(model)
         self._laws = {name: Law(each) for name, each in model.distributions.items()}
-        self._formulas = {name: Formula(each) for name, each in model.regressions.items()}
+        self._formulas = {name: formula_of(each) for name, each in model.regressions.items()}
         self._constants = {name: float(each.value) for name, each in model.constants.items()}
         self._styles = self._share_out({**STYLES, **styles})
 

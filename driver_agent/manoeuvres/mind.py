@@ -5,7 +5,8 @@ from typing import Final
 
 from driver_agent.beliefs.base import Beliefs
 from driver_agent.beliefs.controls import BRAKE
-from driver_agent.draws import Draws, Formula
+from driver_agent.draws import Draws
+from driver_agent.formula import Formula
 from driver_agent.messages import TrainKind
 from driver_agent.plan import SAME_SPEED, Plan, is_due
 from driver_agent.rules import Rule

@@ -4,7 +4,8 @@ import math
 from typing import Final
 
 from driver_agent.beliefs.stock import Stock
-from driver_agent.draws import Draws, Formula
+from driver_agent.draws import Draws
+from driver_agent.formula import Formula
 from driver_agent.railway import (
     KMH,
     ON_SIGHT_SPEED,

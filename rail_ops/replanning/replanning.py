@@ -5,8 +5,6 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from driver_agent import InputError, Model
 from rail_kit.collector import collector_paused
 from rail_kit.limits import REPLANNED_SECONDS, within
@@ -14,7 +12,7 @@ from rail_kit.parallel import Progress
 from rail_kit.phrases import listed
 from rail_ops.capacity.traffic import Traffic
 from rail_ops.capacity.trials import Drivers
-from rail_ops.replanning import tables
+from rail_ops.replanning import cautions, tables
 from rail_ops.replanning.flex.problem import Rule
 from rail_ops.replanning.orders import tipping_points
 from rail_ops.replanning.railway import pace
@@ -53,15 +51,11 @@ def replan(
     default that is 10 times, and on a busy railway for the first tipping points only.
     `supplement` is the share that a late train adds to its fastest run; drivers find it by default.
     """
-    if rule not in KINDS:
-        raise InputError(f"there is no rule {rule!r}; choose from {', '.join(KINDS)}")
     _check(late_s or 0, until_s, max_hold_s, short_hold_s, supplement or 0, replications or 0)
-    if rigid and rule in ("short_hold", "least_delay"):
-        raise InputError(f"the rule {rule} holds trains, and rigid holds none; give one of the two")
     model = open_model(model)
     late, until = None if late_s is None else math.ceil(late_s), math.ceil(until_s)
     rules = _rules(0 if rigid else int(max_hold_s), int(short_hold_s))
-    rule = rule if rule in rules else "no_hold"
+    rule = _chosen(rule, rules)
     traffic = Traffic(layout_of(open_sound(scenario)))
     planned = _train_named(traffic.layout, train)
     if supplement is None:
@@ -86,9 +80,7 @@ def replan(
         tables.handling(situation, rules[rule], points[rule], holds),
         curves,
         _summary(situation, rules[rule], late) | settings,
-        _conflicts(situation)
-        + _crowding(situation)
-        + (_undriven(tipping) if drivers.replications else []),
+        cautions.of_plans(situation, tipping if drivers.replications else None),
         situation,
         rules[rule],
     )
@@ -120,6 +112,15 @@ def _rules(most: int, short: int) -> dict[str, Rule]:
     return dict(zip(KINDS, rules if most else rules[:1], strict=False))
 
 
+def _chosen(rule: str, rules: dict[str, Rule]) -> str:
+    """Where no train may be held, the earliest arrival is the one without holds."""
+    if rule not in KINDS:
+        raise InputError(f"there is no rule {rule!r}; choose from {', '.join(KINDS)}")
+    if rule not in rules and rule != "last_chance":
+        raise InputError(f"the rule {rule} holds trains, and these settings let none be held")
+    return rule if rule in rules else "no_hold"
+
+
 def _summary(situation: Situation, rule: Rule, late: int | None) -> dict[str, Any]:
     train = situation.late.train
     return {
@@ -132,40 +133,3 @@ def _summary(situation: Situation, rule: Rule, late: int | None) -> dict[str, An
         "arrival_s": None if late is None else situation.plan(rule, late).arrival,
         "until_s": situation.until,
     }
-
-
-def _conflicts(situation: Situation) -> list[str]:
-    late, others = situation.late, situation.others
-    overlapped = {
-        others.name_of(taken): None
-        for _, time, use in situation.traffic.bookings(late.train)
-        for zone, start, end in use.claims
-        for taken in others.slack.zones.get(zone, ())
-        if taken.start < time + end and time + start < taken.end
-    }
-    own = {each.name for each in situation.layout.trains if each.working == late.train.working}
-    names = [name for name in overlapped if name not in own]
-    said = (
-        f"Even on time, {late.train.name} needs track at the same time as {listed(names)}, "
-        "so its plans differ from the timetable from the start."
-    )
-    return [said] * bool(names)
-
-
-def _crowding(situation: Situation) -> list[str]:
-    names = situation.others.in_conflict(situation.zones)
-    said = (
-        f"The timetable has conflicts among {listed(names, 4)}. Plans count on those trains "
-        "running on time, so an arrival behind them may be later than promised."
-    )
-    return [said] * bool(names)
-
-
-def _undriven(points: pd.DataFrame) -> list[str]:
-    left = points["late_s"][points["chance_better"].isna()]
-    if left.empty:
-        return []
-    return [
-        f"To save time, the tipping points from {tables.minutes(left.min())} min on were not "
-        "driven. Give a number of replications to drive them all."
-    ]

@@ -129,6 +129,11 @@ class Move:
         return move
 
 
+def staying_at(berth: Berth) -> Move:
+    """Over no track: it puts a train that already stands there to the rule against deadlock."""
+    return Move(berth, [], [], 0, False)
+
+
 def zones_of(spans: list[Span]) -> list[int]:
     return list(dict.fromkeys([span.zone for span in spans]))
 

@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 
 from rail_sim.layout import Layout
 from rail_sim.layout.stint import Stint
-from rail_sim.network.moves import Berth, Move
+from rail_sim.network.moves import Berth, staying_at
 from rail_sim.signalling.arbiter import Arbiter
 from rail_sim.signalling.occupant import CHECK, Hindrance, Occupant
 from rail_sim.signalling.order import Order
@@ -64,7 +64,7 @@ class Interlocking:
 
     def replan(self, train: Occupant, berth: Berth, time: float) -> bool:
         """It stands where it turns, and takes on the calls of this berth if they have a witness."""
-        if not self._arbiter.witness.admit(train.working, Move(berth, [], [], 0, False)):
+        if not self._arbiter.witness.admit(train.working, staying_at(berth)):
             return False
         train.berth = berth
         self._alert(train, time)

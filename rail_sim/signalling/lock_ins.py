@@ -6,7 +6,7 @@ towards a loop that is closed all day. This look ahead only advises, like an ord
 
 from typing import Final
 
-from rail_sim.network.moves import SIGNAL, Berth, Move
+from rail_sim.network.moves import SIGNAL, Berth, Move, staying_at
 from rail_sim.signalling.search import Search
 
 _WORKS: Final = 1_000_000_000  # the number of a train that stands on all the closed track
@@ -35,8 +35,7 @@ def locked_in_with(berths: dict[int, Berth], train: int, move: Move, closed: set
 
 def _can_go(train: int, berth: Berth, closed: set[int]) -> bool:
     """Were it alone."""
-    stays = Move(berth, [], [], 0, False)
-    return _search({train: berth}, closed).after(train, stays, 1) is not None
+    return _search({train: berth}, closed).after(train, staying_at(berth), 1) is not None
 
 
 def _search(berths: dict[int, Berth], closed: set[int]) -> Search:

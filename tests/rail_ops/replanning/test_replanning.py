@@ -239,3 +239,9 @@ def test_the_report_leads_with_the_finding_and_keeps_names_as_text():
 def test_bad_input_is_refused_with_the_reason(train, settings, message):
     with pytest.raises(InputError, match=message):
         replan(EXAMPLES / "den-helder.toml", train, **settings)
+
+
+@pytest.mark.parametrize("settings", [{"rigid": True}, {"max_hold_s": 0}])
+def test_a_rule_that_holds_trains_is_refused_where_none_may_be_held(settings):
+    with pytest.raises(InputError, match="let none be held"):
+        replan(EXAMPLES / "den-helder.toml", "north-1", rule="least_delay", **settings, **QUICK)
